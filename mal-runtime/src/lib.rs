@@ -1,0 +1,1 @@
+//! The CCSDS Message Abstraction Layer.

@@ -1,0 +1,1 @@
+//! Turns MAL service specifications into Rust.

@@ -1,0 +1,3 @@
+//! The `malc` command line.
+
+fn main() {}
