@@ -1,0 +1,1 @@
+../malc-codegen/xml/mal-v3.xml
