@@ -1,0 +1,44 @@
+//! Bounds on what a specification may cost to read.
+
+/// Bounds on the specifications that are read. Input past one gets an error that names it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    pub(crate) file_size: u64,
+    pub(crate) element_depth: usize,
+    pub(crate) inherited_entries: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            file_size: 64 << 20,
+            element_depth: 256,
+            inherited_entries: 4_000_000,
+        }
+    }
+}
+
+impl Limits {
+    /// The size of the largest file, in bytes. The default is 64 MiB. Files are held in memory.
+    #[must_use]
+    pub fn max_file_size(mut self, bytes: u64) -> Self {
+        self.file_size = bytes;
+        self
+    }
+
+    /// How deep XML elements may nest. The default is 256; only diagrams go past 10.
+    #[must_use]
+    pub fn max_element_depth(mut self, depth: usize) -> Self {
+        self.element_depth = depth;
+        self
+    }
+
+    /// How much inheritance may add to a run: one entry for each field that a composite inherits,
+    /// and one for each ancestor of a concrete composite. The default is 4 000 000. The count, and
+    /// the generated code with it, can grow with the square of the input.
+    #[must_use]
+    pub fn max_inherited_entries(mut self, entries: usize) -> Self {
+        self.inherited_entries = entries;
+        self
+    }
+}
