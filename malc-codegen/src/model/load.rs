@@ -35,9 +35,9 @@ pub struct Loaded {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct AreaSummary {
     pub name: String,
-    /// `None` if it is absent or out of range.
-    pub number: Option<u16>,
-    pub version: Option<u8>,
+    /// As written, in range or not; `None` if it is absent or no integer.
+    pub number: Option<i64>,
+    pub version: Option<i64>,
     pub services: usize,
     pub operations: usize,
     pub composites: usize,
@@ -125,8 +125,8 @@ fn summary(area: &syntax::Area) -> AreaSummary {
     let types = || area.scopes().flat_map(|scope| &scope.types);
     AreaSummary {
         name: area.head.name.clone(),
-        number: area.number,
-        version: area.version,
+        number: area.as_written[0],
+        version: area.as_written[1],
         services: area.services.len(),
         operations: area.operations().count(),
         composites: types()

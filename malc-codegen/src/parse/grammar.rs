@@ -68,6 +68,7 @@ impl<'a> Parser<'a> {
             head: self.head(tag)?,
             number: self.number(tag, "number", 1..=u16::MAX),
             version: self.number(tag, "version", 1..=u8::MAX),
+            as_written: ["number", "version"].map(|key| tag.get(key)?.parse().ok()),
             services: Vec::new(),
             declarations: Declarations::default(),
         };

@@ -56,6 +56,8 @@ pub(crate) struct Area {
     pub(crate) head: Head,
     pub(crate) number: Option<u16>,
     pub(crate) version: Option<u8>,
+    /// The number and the version, in range or not.
+    pub(crate) as_written: [Option<i64>; 2],
     pub(crate) services: Vec<Service>,
     pub(crate) declarations: Declarations,
 }

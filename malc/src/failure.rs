@@ -1,0 +1,36 @@
+//! Why a command stopped, and the exit status for it.
+
+use std::io;
+use std::process::ExitCode;
+
+use crate::terminal;
+
+pub(crate) enum Failure {
+    /// Bad input, whose diagnostics are already printed.
+    Reported,
+    /// Bad input or a failed operation, with the text to print.
+    Message(String),
+    /// The reader of standard output has gone, as `head` does. That is no error of ours.
+    OutputClosed,
+}
+
+impl Failure {
+    /// For an error in writing to standard output.
+    pub(crate) fn of_output(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::OutputClosed,
+            _ => Self::Message(format!("cannot write to standard output: {error}")),
+        }
+    }
+
+    pub(crate) fn report(self) -> ExitCode {
+        match self {
+            Self::OutputClosed => ExitCode::SUCCESS,
+            Self::Reported => ExitCode::FAILURE,
+            Self::Message(message) => {
+                terminal::note(format_args!("error: {message}"));
+                ExitCode::FAILURE
+            }
+        }
+    }
+}
