@@ -5,6 +5,7 @@
 pub struct Limits {
     pub(crate) file_size: u64,
     pub(crate) element_depth: usize,
+    pub(crate) name_length: usize,
     pub(crate) inherited_entries: usize,
 }
 
@@ -13,6 +14,7 @@ impl Default for Limits {
         Self {
             file_size: 64 << 20,
             element_depth: 256,
+            name_length: 1024,
             inherited_entries: 4_000_000,
         }
     }
@@ -30,6 +32,14 @@ impl Limits {
     #[must_use]
     pub fn max_element_depth(mut self, depth: usize) -> Self {
         self.element_depth = depth;
+        self
+    }
+
+    /// The length in bytes of a name, a number or a namespace. The default is 1024. A name is
+    /// repeated in the code and the diagnostics of all that it contains. Comments have any length.
+    #[must_use]
+    pub fn max_name_length(mut self, bytes: usize) -> Self {
+        self.name_length = bytes;
         self
     }
 

@@ -37,6 +37,10 @@ pub(crate) struct SpecOptions {
     #[arg(long, value_name = "N", hide_short_help = true)]
     max_element_depth: Option<usize>,
 
+    /// The length of the longest name [default: 1024]
+    #[arg(long, value_name = "BYTES", hide_short_help = true)]
+    max_name_length: Option<usize>,
+
     /// How many inherited fields and ancestors all composites may have together [default: 4000000]
     #[arg(long, value_name = "N", hide_short_help = true)]
     max_inherited_entries: Option<usize>,
@@ -50,6 +54,9 @@ impl SpecOptions {
         }
         if let Some(depth) = self.max_element_depth {
             limits = limits.max_element_depth(depth);
+        }
+        if let Some(bytes) = self.max_name_length {
+            limits = limits.max_name_length(bytes);
         }
         if let Some(entries) = self.max_inherited_entries {
             limits = limits.max_inherited_entries(entries);

@@ -106,6 +106,7 @@ fn each_limit_has_an_option_that_its_error_names() {
     for option in [
         "--max-file-size",
         "--max-element-depth",
+        "--max-name-length",
         "--max-inherited-entries",
     ] {
         let (status, _, stderr) = check("", &[TEST_AREA, option, "3"]);

@@ -105,7 +105,7 @@ pub struct ExtraInformation {
 pub struct OperationError {
     pub error: ErrorIndex,
     /// The reference's own, else the error's. Its type is `MAL::Element` if the operation refers
-    /// to the error several times with different types.
+    /// to the error several times with different types. Its `docs` are only the reference's own.
     pub extra_information: Option<ExtraInformation>,
     /// What the error means for this operation.
     pub docs: Docs,

@@ -73,8 +73,8 @@ fn attributes_of(element: &str) -> Option<&'static [&'static str]> {
         "item" => &["value", "nvalue"],
         "documentation" => &["name", "order"],
         "objectType" => &["area", "service", "number"],
-        "messages" | "subscriptionKeys" | "dataTypes" | "extends" | "errors" | "errorRef"
-        | "extraInformation" => &[],
+        "specification" | "messages" | "subscriptionKeys" | "dataTypes" | "extends" | "errors"
+        | "errorRef" | "extraInformation" => &[],
         "features" | "objects" | "events" | "relatedObject" | "sourceObject" | "archiveUsage"
         | "activityUsage" => &[],
         _ if Pattern::of_element(element).is_some() => &["name", "number", "supportInReplay"],
@@ -84,18 +84,24 @@ fn attributes_of(element: &str) -> Option<&'static [&'static str]> {
 }
 
 impl Parser<'_> {
-    pub(super) fn check_attributes(&mut self, tag: &Tag) {
-        let element = tag.name();
-        let Some(known) = attributes_of(element) else {
+    /// Leaves `tag` with only the attributes of the grammar, so that looking one up is cheap.
+    pub(super) fn check_attributes(&mut self, tag: &mut Tag) {
+        let Some(known) = attributes_of(tag.name()) else {
             return;
         };
-        let comment = (element != "type").then_some("comment");
+        let comment = (tag.name() != "type").then_some("comment");
         let known = || known.iter().copied().chain(comment);
-        for (key, _) in tag
-            .attributes
-            .iter()
-            .filter(|(key, _)| !known().any(|name| name == key))
-        {
+        let (kept, unknown) = std::mem::take(&mut tag.attributes)
+            .into_iter()
+            .partition(|(key, _)| known().any(|name| name == key));
+        tag.attributes = kept;
+        let element = tag.name();
+        for (key, value) in tag.attributes.iter().filter(|(key, _)| key != "comment") {
+            if let Err(error) = self.cursor.check_length(key, value, &tag.location) {
+                self.cursor.fail(*error);
+            }
+        }
+        for (key, _) in &unknown {
             let likely = known().find(|name| {
                 name.eq_ignore_ascii_case(key)
                     || (*name, key.as_str()) == ("canBeNull", "nullable")

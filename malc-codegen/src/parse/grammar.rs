@@ -11,7 +11,7 @@ use crate::Limits;
 use crate::diagnostic::{Code, Diagnostic, Report, Source};
 
 pub(super) struct Parser<'a> {
-    cursor: Cursor<'a>,
+    pub(super) cursor: Cursor<'a>,
 }
 
 impl<'a> Parser<'a> {
@@ -22,7 +22,7 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn specification(mut self) -> Option<File> {
-        let root = self.cursor.root()?;
+        let mut root = self.cursor.root()?;
         if root.local_name != "specification" {
             self.cursor
                 .fail(xml::not_a_specification(&root.location, &root.local_name));
@@ -44,6 +44,7 @@ impl<'a> Parser<'a> {
             );
             self.cursor.fail(error.with_help(help));
         }
+        self.check_attributes(&mut root);
         let (mut areas, mut empty) = (Vec::new(), true);
         while let Some(child) = self.child(&root, &mut Docs::default()) {
             empty = false;
@@ -138,8 +139,8 @@ impl<'a> Parser<'a> {
     /// The next child of `parent` that is neither a diagram nor documentation, which goes to `docs`.
     pub(super) fn child(&mut self, parent: &Tag, docs: &mut Docs) -> Option<Tag> {
         loop {
-            let tag = self.cursor.child(parent)?;
-            self.check_attributes(&tag);
+            let mut tag = self.cursor.child(parent)?;
+            self.check_attributes(&mut tag);
             match tag.name() {
                 "diagram" => {}
                 "documentation" => docs.sections.push(DocSection {

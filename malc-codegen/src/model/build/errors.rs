@@ -7,7 +7,9 @@ use super::references::{Role, add_area};
 use super::table::{self, did_you_mean, fold, unique};
 use super::unique::take;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::model::{ErrorIndex, ExtraInformation, OperationError, ServiceIndex, TypeRef, builtin};
+use crate::model::{
+    Docs, ErrorIndex, ExtraInformation, OperationError, ServiceIndex, TypeRef, builtin,
+};
 use crate::parse::syntax::{self, Reference};
 
 /// The standard errors whose names in v1 and in v3 differ by more than case and spaces.
@@ -44,6 +46,15 @@ impl Builder<'_> {
         })
     }
 
+    /// Without its text, which a copy for each operation would multiply.
+    fn extra_information_of(&self, error: ErrorIndex) -> Option<ExtraInformation> {
+        let ty = self.model[error].extra_information.as_ref()?.ty;
+        Some(ExtraInformation {
+            ty,
+            docs: Docs::default(),
+        })
+    }
+
     fn any_element(&self) -> Option<TypeRef> {
         Some(TypeRef {
             base: self.mal_type("Element")?,
@@ -69,7 +80,7 @@ impl Builder<'_> {
             };
             let next = OperationError {
                 error,
-                extra_information: own.or_else(|| self.model[error].extra_information.clone()),
+                extra_information: own.or_else(|| self.extra_information_of(error)),
                 docs: entry.docs.clone(),
                 location: entry.error.location.clone(),
             };

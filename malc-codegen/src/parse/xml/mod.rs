@@ -3,13 +3,16 @@
 //! No tree is built and nothing recurses, so a diagram of any size or depth costs only the stack
 //! of its open tags.
 
+mod faults;
+
 use std::rc::Rc;
 use std::sync::Arc;
 
-use quick_xml::events::attributes::AttrError;
 use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
+pub(super) use self::faults::not_a_specification;
+use self::faults::{is_forbidden, is_name};
 use super::namespaces::{self, Namespaces};
 use crate::Limits;
 use crate::diagnostic::{Code, Diagnostic, Location, Report, Source};
@@ -44,7 +47,7 @@ pub(super) struct Cursor<'a> {
     report: &'a mut Report,
     namespaces: Namespaces,
     open: Vec<Open>,
-    max_depth: usize,
+    limits: Limits,
     at_end: bool,
     failed: bool,
 }
@@ -65,7 +68,7 @@ impl<'a> Cursor<'a> {
             report,
             namespaces: Namespaces::new(),
             open: Vec::new(),
-            max_depth: limits.element_depth,
+            limits: *limits,
             at_end: false,
             failed: false,
         }
@@ -199,10 +202,10 @@ impl<'a> Cursor<'a> {
 
     fn start(&mut self, start: &BytesStart<'_>, offset: usize) -> Fallible<Tag> {
         let location = self.source.at(offset);
-        if self.open.len() >= self.max_depth {
+        if self.open.len() >= self.limits.element_depth {
             let message = format!(
                 "elements nest deeper than the element depth limit of {}",
-                self.max_depth
+                self.limits.element_depth
             );
             let error = Diagnostic::error(Code::LimitExceeded, &location, message);
             return Err(Box::new(error.with_help(
@@ -212,6 +215,10 @@ impl<'a> Cursor<'a> {
         let name = start.name().0;
         if !is_name(name) {
             return Err(self.malformed(offset, "this `<` starts no tag; in text, write `&lt;`"));
+        }
+        // Before the attributes, since HTML's need not be well-formed.
+        if self.open.is_empty() && name.eq_ignore_ascii_case("html") {
+            return Err(Box::new(not_a_specification(&location, name)));
         }
         let (mut attributes, mut bound_prefixes) = (Vec::new(), Vec::new());
         for attribute in start.attributes() {
@@ -237,6 +244,7 @@ impl<'a> Cursor<'a> {
                 return Err(self.forbidden(offset, c));
             }
             if let Some(prefix) = namespaces::bound_by(key) {
+                self.check_length(key, &value, &location)?;
                 self.namespaces.bind(prefix, &value);
                 bound_prefixes.push(prefix.to_owned());
             } else if !key.contains(':') {
@@ -324,84 +332,4 @@ impl<'a> Cursor<'a> {
                 }),
         }
     }
-
-    fn doctype(&self, content: &str, offset: usize) -> Diagnostic {
-        let location = self.source.at(offset);
-        if content
-            .split_whitespace()
-            .next()
-            .is_some_and(|root| root.eq_ignore_ascii_case("html"))
-        {
-            return not_a_specification(&location, "html");
-        }
-        Diagnostic::error(
-            Code::Dtd,
-            &location,
-            "a DTD (<!DOCTYPE>) is not read, and neither are the entities that it declares",
-        )
-        .with_help("remove it, and write the text of any such entity in place")
-    }
-
-    fn bad_attribute(&self, tag: usize, error: &AttrError) -> Box<Diagnostic> {
-        let (position, message) = match *error {
-            AttrError::ExpectedEq(at) => (
-                at,
-                "an attribute has no `=`, or a quote before it is missing or stray",
-            ),
-            AttrError::ExpectedValue(at) => (at, "an attribute has no value"),
-            AttrError::UnquotedValue(at) => (at, "an attribute's value is not in straight quotes"),
-            AttrError::ExpectedQuote(at, _) => (at, "an attribute's value has no closing quote"),
-            AttrError::Duplicated(at, _) => (at, "an attribute is given twice"),
-        };
-        self.malformed(tag + 1 + position, message)
-    }
-
-    fn forbidden(&self, offset: usize, c: char) -> Box<Diagnostic> {
-        self.malformed(
-            offset,
-            format!("the character U+{:04X} is not allowed", u32::from(c)),
-        )
-    }
-
-    fn malformed(&self, offset: usize, cause: impl std::fmt::Display) -> Box<Diagnostic> {
-        let message = format!("the XML is not well-formed: {cause}");
-        Box::new(Diagnostic::error(
-            Code::MalformedXml,
-            &self.source.at(offset),
-            message,
-        ))
-    }
-}
-
-/// The error for a file whose root element is `root`.
-pub(super) fn not_a_specification(location: &Location, root: &str) -> Diagnostic {
-    let error = |what: &str| {
-        Diagnostic::error(
-            Code::NotASpecification,
-            location,
-            format!("this is {what}, not a MAL service specification"),
-        )
-    };
-    match root.to_ascii_lowercase().as_str() {
-        "html" => error("a web page (HTML)")
-            .with_help("if it was saved from a repository's site, download the raw file"),
-        "schema" => error("an XML Schema")
-            .with_help("schemas are not needed; give the files that declare areas"),
-        _ => error(&format!("a <{root}> document"))
-            .with_help("the root element of a specification is <specification>"),
-    }
-}
-
-/// XML 1.0, 2.2.
-fn is_forbidden(c: char) -> bool {
-    matches!(c, '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}')
-}
-
-/// XML 1.0, 2.3, but for taking any character outside ASCII.
-fn is_name(name: &str) -> bool {
-    let starts = |b: u8| b.is_ascii_alphabetic() || b == b'_' || !b.is_ascii();
-    name.bytes().next().is_some_and(starts)
-        && name
-            .bytes()
-            .all(|b| starts(b) || matches!(b, b'0'..=b'9' | b'-' | b'.' | b':'))
 }
