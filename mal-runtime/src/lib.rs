@@ -1,1 +1,49 @@
-//! The CCSDS Message Abstraction Layer.
+//! The CCSDS Mission Operations Message Abstraction Layer (MAL), versions 1 and 3, for code that
+//! `malc-codegen` generates.
+
+#![no_std]
+
+extern crate alloc;
+extern crate self as mal_runtime;
+#[cfg(feature = "std")]
+extern crate std;
+
+mod interaction;
+mod limits;
+mod types;
+mod version;
+
+pub mod codec;
+pub mod frame;
+#[cfg(feature = "serde")]
+pub mod json;
+pub mod message;
+pub mod schema;
+
+#[doc(hidden)]
+#[path = "private.rs"]
+pub mod __private;
+
+pub use codec::{Dialect, Encoding};
+pub use limits::Limits;
+pub use types::*;
+pub use version::MalVersion;
+
+/// Includes the areas that `malc_codegen` generated in `build.rs`.
+///
+/// It takes a name if the build script gave one, as it must to generate twice.
+///
+/// ```ignore
+/// mod mo {
+///     mal_runtime::include_areas!();
+/// }
+/// ```
+#[macro_export]
+macro_rules! include_areas {
+    () => {
+        $crate::include_areas!("mal_areas");
+    };
+    ($name:literal) => {
+        ::core::include!(::core::concat!(::core::env!("OUT_DIR"), "/", $name, ".rs"));
+    };
+}

@@ -1,0 +1,102 @@
+//! Lists: a count, then the entries.
+
+use alloc::vec::Vec;
+
+use super::{
+    Decode, Decoder, Encode, Encoder, Problem, Result, Slot, Step, Within, read_nullable,
+    subtype::{read_redundant_id, write_redundant_id},
+    write_nullable,
+};
+use crate::{
+    MalVersion,
+    schema::{Described, MaybeNull, TypeRef},
+};
+
+/// An entry that takes no memory still takes time, so it is counted as this many octets.
+const LEAST_ENTRY_SIZE: usize = 4;
+
+/// Writes a list of the type `list`, which stands in `slot`, from its entries.
+#[inline]
+pub(crate) fn write_entries<'a, T: 'a, E: Encoder>(
+    entries: impl ExactSizeIterator<Item = Option<&'a T>>,
+    list: impl Fn() -> TypeRef,
+    out: &mut E,
+    slot: Slot,
+    write: impl Fn(&T, &mut E) -> Result<()>,
+) -> Result<()> {
+    let mixed = list().is_abstract();
+    if mixed && out.rules().version == MalVersion::V1 && out.is_wire() {
+        return Err(Problem::Text("in MAL v1 all entries of a list have one concrete type").into());
+    }
+    let flagged = mixed || out.flags_entries();
+    write_redundant_id(list, out, slot)?;
+    out.enter()?;
+    out.count(entries.len())?;
+    for (index, entry) in entries.enumerate() {
+        write_nullable(entry, flagged, out, |entry, out| match slot.sized_entries {
+            true => write_sized(entry, out, &write),
+            false => write(entry, out),
+        })
+        .within(|| Step::Entry(index))?;
+    }
+    out.leave();
+    Ok(())
+}
+
+#[inline(never)]
+fn write_sized<T, E: Encoder>(
+    entry: &T,
+    out: &mut E,
+    write: &dyn Fn(&T, &mut E) -> Result<()>,
+) -> Result<()> {
+    out.sized(|out| write(entry, out))
+}
+
+/// Reads a list of the type `list`, which stands in `slot`. `null` gives what stands for a null
+/// entry, if there may be any.
+#[inline]
+pub(crate) fn read_entries<N, D: Decoder>(
+    list: impl Fn() -> TypeRef,
+    input: &mut D,
+    slot: Slot,
+    null: impl Fn() -> Option<N>,
+    read: impl Fn(&mut D) -> Result<N>,
+) -> Result<Vec<N>> {
+    let flagged = list().is_abstract() || input.flags_entries();
+    read_redundant_id(list, input, slot)?;
+    input.enter()?;
+    let count = input.count()?;
+    input.claim(count, size_of::<N>().max(LEAST_ENTRY_SIZE))?;
+    let mut entries = Vec::with_capacity(count);
+    for index in 0..count {
+        let entry = read_nullable(flagged, input, &null, |input| match slot.sized_entries {
+            true => read_sized(input, &read),
+            false => read(input),
+        });
+        entries.push(entry.within(|| Step::Entry(index))?);
+    }
+    input.leave();
+    Ok(entries)
+}
+
+#[inline(never)]
+fn read_sized<N, D: Decoder>(input: &mut D, read: &dyn Fn(&mut D) -> Result<N>) -> Result<N> {
+    input.sized(read)
+}
+
+impl<N: MaybeNull<Value: Encode>> Encode for Vec<N> {
+    fn encode(&self, out: &mut impl Encoder, slot: Slot) -> Result<()> {
+        let entries = self.iter().map(N::get);
+        write_entries(entries, Self::type_ref, out, slot, |entry, out| {
+            entry.encode(out, Slot::ENTRY)
+        })
+    }
+}
+
+impl<N: MaybeNull<Value: Decode>> Decode for Vec<N> {
+    fn decode(input: &mut impl Decoder, slot: Slot) -> Result<Self> {
+        read_entries(Self::type_ref, input, slot, N::null, |input| {
+            N::Value::decode(input, Slot::ENTRY).map(N::present)
+        })
+    }
+}

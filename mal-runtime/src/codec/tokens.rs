@@ -1,0 +1,222 @@
+//! A stream of primitives that stays in memory and loses nothing. Generated types and [`Value`]s
+//! turn into each other through it, so neither needs code for that.
+
+use alloc::vec::Vec;
+
+use smol_str::SmolStr;
+
+use super::{
+    CodecError, Problem, Result, Rules, Sink, Source,
+    stream::{Marked, Marker},
+};
+use crate::{
+    Blob, Duration, FineTime, Time,
+    schema::{Opaque, Scope, Type, TypeId, TypeRef, Value},
+};
+
+pub(crate) enum Token {
+    Flag(bool),
+    Integer(i64),
+    Float(f32),
+    Double(f64),
+    Text(SmolStr),
+    Blob(Blob),
+    Instant(FineTime),
+    Type(TypeRef),
+    Whole(Value),
+}
+
+/// Takes tokens, and then gives them in the same order.
+pub(crate) struct Tokens<'a> {
+    tokens: Vec<Token>,
+    next: usize,
+    scope: Scope<'a>,
+}
+
+impl<'a> Tokens<'a> {
+    pub(crate) fn new(scope: Scope<'a>) -> Self {
+        Self { tokens: Vec::with_capacity(16), next: 0, scope }
+    }
+
+    fn push(&mut self, token: Token) -> Result<()> {
+        self.tokens.push(token);
+        Ok(())
+    }
+
+    fn pop(&mut self) -> Option<&mut Token> {
+        self.next += 1;
+        self.tokens.get_mut(self.next - 1)
+    }
+}
+
+fn mismatch() -> CodecError {
+    Problem::Text("two descriptors of one type differ").into()
+}
+
+macro_rules! push_integers {
+    ($($name:ident)*) => {$(
+        fn $name(&mut self, value: $name) {
+            self.tokens.push(Token::Integer(value as i64));
+        }
+    )*};
+}
+
+impl Sink for Tokens<'_> {
+    fn rules(&self) -> &'static Rules {
+        Rules::default_for(self.scope.version)
+    }
+
+    fn scope(&self) -> Scope<'_> {
+        self.scope
+    }
+
+    fn is_wire(&self) -> bool {
+        false
+    }
+
+    fn enter(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    fn leave(&mut self) {}
+
+    fn flag(&mut self, value: bool) {
+        self.tokens.push(Token::Flag(value));
+    }
+
+    push_integers!(u8 u16 u32 u64 i16 i32 i64);
+
+    fn f32(&mut self, value: f32) {
+        self.tokens.push(Token::Float(value));
+    }
+
+    fn f64(&mut self, value: f64) {
+        self.tokens.push(Token::Double(value));
+    }
+
+    fn count(&mut self, count: usize) -> Result<()> {
+        self.push(Token::Integer(count as i64))
+    }
+
+    fn text(&mut self, value: &str) -> Result<()> {
+        self.push(Token::Text(value.into()))
+    }
+
+    fn blob(&mut self, value: &Blob) -> Result<()> {
+        self.push(Token::Blob(value.clone()))
+    }
+
+    fn duration(&mut self, value: Duration) -> Result<()> {
+        self.push(Token::Double(value.as_secs()))
+    }
+
+    fn time(&mut self, value: Time) -> Result<()> {
+        self.push(Token::Instant(value.into()))
+    }
+
+    fn fine_time(&mut self, value: FineTime) -> Result<()> {
+        self.push(Token::Instant(value))
+    }
+
+    fn item(&mut self, _: &'static Type, position: usize) -> Result<()> {
+        Sink::count(self, position)
+    }
+
+    fn mark(&mut self, _: Marker, ty: TypeRef) -> Result<()> {
+        self.push(Token::Type(ty))
+    }
+
+    fn carry(&mut self, value: &Value) -> bool {
+        self.tokens.push(Token::Whole(value.clone()));
+        true
+    }
+
+    fn opaque(&mut self, value: &Opaque) -> Result<()> {
+        self.push(Token::Whole(Value::Opaque(value.clone())))
+    }
+
+    fn sized(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        write(self)
+    }
+}
+
+macro_rules! pop {
+    ($($name:ident -> $type:ty: $token:ident($value:ident) => $result:expr;)*) => {$(
+        fn $name(&mut self) -> Result<$type> {
+            match self.pop() {
+                Some(Token::$token($value)) => Ok($result),
+                _ => Err(mismatch()),
+            }
+        }
+    )*};
+}
+
+impl Source for Tokens<'_> {
+    fn rules(&self) -> &'static Rules {
+        Sink::rules(self)
+    }
+
+    fn scope(&self) -> Scope<'_> {
+        self.scope
+    }
+
+    fn is_wire(&self) -> bool {
+        false
+    }
+
+    fn enter(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    fn leave(&mut self) {}
+
+    /// Each entry or field takes a token, so no honest count is larger.
+    fn claim(&mut self, count: usize, _: usize) -> Result<()> {
+        if count <= self.tokens.len().max(usize::from(u16::MAX)) { Ok(()) } else { Err(mismatch()) }
+    }
+
+    fn error(&self, problem: Problem) -> CodecError {
+        problem.into()
+    }
+
+    pop! {
+        flag -> bool: Flag(value) => *value;
+        u8 -> u8: Integer(value) => *value as u8;
+        u16 -> u16: Integer(value) => *value as u16;
+        u32 -> u32: Integer(value) => *value as u32;
+        u64 -> u64: Integer(value) => *value as u64;
+        i16 -> i16: Integer(value) => *value as i16;
+        i32 -> i32: Integer(value) => *value as i32;
+        i64 -> i64: Integer(value) => *value;
+        f32 -> f32: Float(value) => *value;
+        f64 -> f64: Double(value) => *value;
+        count -> usize: Integer(value) => *value as usize;
+        text -> &str: Text(value) => SmolStr::as_str(value);
+        blob -> Blob: Blob(value) => core::mem::take(value);
+        duration -> Duration: Double(value) => Duration::from_secs(*value);
+        time -> Time: Instant(value) => value.to_time();
+        fine_time -> FineTime: Instant(value) => *value;
+    }
+
+    fn item(&mut self, ty: &'static Type) -> Result<usize> {
+        Some(Source::count(self)?)
+            .filter(|position| *position < ty.items().len())
+            .ok_or_else(mismatch)
+    }
+
+    fn marked(&mut self, _: Marker) -> Result<Marked> {
+        match self.pop().map(|token| core::mem::replace(token, Token::Flag(false))) {
+            Some(Token::Type(ty)) => Ok(Marked::Type(ty)),
+            Some(Token::Whole(value)) => Ok(Marked::Whole(value)),
+            _ => Err(mismatch()),
+        }
+    }
+
+    fn opaque(&mut self, _: TypeId) -> Result<Value> {
+        Err(mismatch())
+    }
+
+    fn sized<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        read(self)
+    }
+}

@@ -1,0 +1,330 @@
+//! The encoder of the three binary encodings.
+
+use alloc::{format, vec::Vec};
+use core::{marker::PhantomData, mem};
+
+use smallvec::SmallVec;
+
+use super::{
+    Problem, Reader, Rest, Result, Rules, Setting, Sink,
+    format::Binary,
+    slot::{ItemWidth, item_width},
+    stream::Marker,
+    time_code::{self, CDS_1958, CDS_1958_PICOS},
+    varint,
+};
+use crate::{
+    Blob, Duration, FineTime, Time,
+    schema::{Content, Opaque, Scope, Type, TypeId, TypeKind, TypeRef, Value},
+};
+
+/// The room kept for the bit field and its length, so that the data of a body with up to eight
+/// flags need not move.
+const BIT_FIELD_GAP: usize = 2;
+
+pub(crate) struct Writer<'a, B> {
+    /// Owned while writing, so that the compiler can keep its length in a register.
+    buffer: Vec<u8>,
+    rules: &'static Rules,
+    setting: Setting<'a>,
+    depth_left: usize,
+    /// The flags after `words`, in the low `bits` bits.
+    word: u64,
+    bits: u32,
+    words: SmallVec<[u64; 128]>,
+    encoding: PhantomData<B>,
+}
+
+impl<'a, B: Binary> Writer<'a, B> {
+    /// Appends one stream to `buffer`, or on an error nothing.
+    #[inline]
+    pub(crate) fn run(
+        setting: Setting<'a>,
+        buffer: &mut Vec<u8>,
+        write: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let start = buffer.len();
+        let mut writer = Self {
+            buffer: mem::take(buffer),
+            rules: setting.format.rules(),
+            setting,
+            depth_left: setting.limits.nesting(),
+            word: 0,
+            bits: 0,
+            words: SmallVec::new(),
+            encoding: PhantomData,
+        };
+        if B::SPLIT {
+            writer.raw(&[0; BIT_FIELD_GAP]);
+        }
+        let result = write(&mut writer);
+        match result {
+            Ok(()) if B::SPLIT => writer.insert_bit_field(start),
+            Ok(()) => {}
+            Err(_) => writer.buffer.truncate(start),
+        }
+        *buffer = writer.buffer;
+        result
+    }
+
+    fn insert_bit_field(&mut self, start: usize) {
+        self.words.push(self.word);
+        let length = self.words.iter().rposition(|word| *word != 0).map_or(0, |last| {
+            last * 8 + (64 - self.words[last].leading_zeros() as usize).div_ceil(8)
+        });
+        let (prefix, prefix_length) = varint::encode(length as u64);
+        let room = resize_gap(&mut self.buffer, start, BIT_FIELD_GAP, prefix_length + length);
+        let (head, field) = room.split_at_mut(prefix_length);
+        head.copy_from_slice(&prefix[..prefix_length]);
+        for (octets, word) in field.chunks_mut(8).zip(&self.words) {
+            octets.copy_from_slice(&word.to_le_bytes()[..octets.len()]);
+        }
+    }
+
+    /// Writes octets as they are.
+    #[inline]
+    pub(crate) fn raw(&mut self, octets: &[u8]) {
+        self.buffer.extend_from_slice(octets);
+    }
+
+    /// Ends the stream with the rest of another one in the same format.
+    pub(crate) fn append(&mut self, rest: Rest<'_>) {
+        for bit in rest.next_bit..rest.bit_field.len() * 8 {
+            self.flag(rest.bit_field[bit / 8] >> (bit % 8) & 1 == 1);
+        }
+        self.raw(rest.data);
+    }
+
+    pub(crate) fn type_id(&mut self, id: TypeId) {
+        match self.rules.varint_type_ids {
+            true => self.i64(id.to_long()),
+            false => self.raw(&id.to_long().to_be_bytes()),
+        }
+    }
+
+    #[inline]
+    fn integer<const N: usize>(&mut self, octets: [u8; N], as_varint: u64) {
+        if B::VARINT { varint::write(as_varint, &mut self.buffer) } else { self.raw(&octets) }
+    }
+
+    #[inline]
+    fn double(&mut self, value: f64, as_varint: bool) {
+        match B::VARINT && as_varint {
+            true => self.i64(value.to_bits() as i64),
+            false => self.raw(&value.to_be_bytes()),
+        }
+    }
+}
+
+/// Makes the `old` octets at `start` into `new` ones, and gives them.
+fn resize_gap(buffer: &mut Vec<u8>, start: usize, old: usize, new: usize) -> &mut [u8] {
+    let end = buffer.len();
+    if new != old {
+        buffer.resize(end.max(end + new - old), 0);
+        buffer.copy_within(start + old..end, start + new);
+        buffer.truncate(end + new - old);
+    }
+    &mut buffer[start..start + new]
+}
+
+impl<B: Binary> Sink for Writer<'_, B> {
+    #[inline]
+    fn rules(&self) -> &'static Rules {
+        self.rules
+    }
+
+    fn scope(&self) -> Scope<'_> {
+        self.setting.scope
+    }
+
+    #[inline]
+    fn is_wire(&self) -> bool {
+        true
+    }
+
+    #[inline]
+    fn enter(&mut self) -> Result<()> {
+        let too_deep = || Problem::Limit { name: "nesting", value: self.setting.limits.nesting() };
+        self.depth_left = self.depth_left.checked_sub(1).ok_or_else(too_deep)?;
+        Ok(())
+    }
+
+    #[inline]
+    fn leave(&mut self) {
+        self.depth_left += 1;
+    }
+
+    #[inline]
+    fn flag(&mut self, value: bool) {
+        if !B::SPLIT {
+            return self.u8(value.into());
+        }
+        self.word |= u64::from(value) << self.bits;
+        self.bits += 1;
+        if self.bits == u64::BITS {
+            self.words.push(mem::take(&mut self.word));
+            self.bits = 0;
+        }
+    }
+
+    #[inline]
+    fn u8(&mut self, value: u8) {
+        self.buffer.push(value);
+    }
+
+    #[inline]
+    fn u16(&mut self, value: u16) {
+        self.integer(value.to_be_bytes(), value.into());
+    }
+
+    #[inline]
+    fn u32(&mut self, value: u32) {
+        self.integer(value.to_be_bytes(), value.into());
+    }
+
+    #[inline]
+    fn u64(&mut self, value: u64) {
+        self.integer(value.to_be_bytes(), value);
+    }
+
+    #[inline]
+    fn i16(&mut self, value: i16) {
+        self.integer(value.to_be_bytes(), varint::zigzag(value.into()));
+    }
+
+    #[inline]
+    fn i32(&mut self, value: i32) {
+        self.integer(value.to_be_bytes(), varint::zigzag(value.into()));
+    }
+
+    #[inline]
+    fn i64(&mut self, value: i64) {
+        self.integer(value.to_be_bytes(), varint::zigzag(value));
+    }
+
+    #[inline]
+    fn f32(&mut self, value: f32) {
+        match B::VARINT && self.rules.varint_floats {
+            true => self.i32(value.to_bits() as i32),
+            false => self.raw(&value.to_be_bytes()),
+        }
+    }
+
+    #[inline]
+    fn f64(&mut self, value: f64) {
+        self.double(value, self.rules.varint_floats);
+    }
+
+    #[inline]
+    fn count(&mut self, count: usize) -> Result<()> {
+        let count = count.try_into().or(Err(Problem::Text("a length must fit a UInteger")))?;
+        self.u32(count);
+        Ok(())
+    }
+
+    #[inline]
+    fn text(&mut self, value: &str) -> Result<()> {
+        self.count(value.len())?;
+        self.raw(value.as_bytes());
+        Ok(())
+    }
+
+    #[inline]
+    fn blob(&mut self, value: &Blob) -> Result<()> {
+        self.count(value.len())?;
+        self.raw(value);
+        Ok(())
+    }
+
+    fn duration(&mut self, value: Duration) -> Result<()> {
+        if self.rules.time_codes {
+            return self
+                .setting
+                .format
+                .dialect()
+                .time_codes()
+                .duration
+                .write_duration(value, &mut self.buffer);
+        }
+        self.double(value.as_secs(), self.rules.varint_durations);
+        Ok(())
+    }
+
+    #[inline]
+    fn time(&mut self, value: Time) -> Result<()> {
+        match self.rules.time_codes {
+            true => self
+                .setting
+                .format
+                .dialect()
+                .time_codes()
+                .time
+                .write(value.into(), &mut self.buffer),
+            false => time_code::write_cds(CDS_1958, value.into(), &mut self.buffer),
+        }
+    }
+
+    fn fine_time(&mut self, value: FineTime) -> Result<()> {
+        match self.rules.time_codes {
+            true => {
+                self.setting.format.dialect().time_codes().fine_time.write(value, &mut self.buffer)
+            }
+            false => time_code::write_cds(CDS_1958_PICOS, value, &mut self.buffer),
+        }
+    }
+
+    #[inline]
+    fn item(&mut self, ty: &'static Type, position: usize) -> Result<()> {
+        let number =
+            if self.rules.items_by_nvalue { ty.items()[position].nvalue } else { position as u32 };
+        let too_wide = |_| Problem::ItemTooWide { ty, position };
+        match item_width(ty, self.rules) {
+            ItemWidth::UOctet => self.u8(number.try_into().map_err(too_wide)?),
+            ItemWidth::UShort => self.u16(number.try_into().map_err(too_wide)?),
+            ItemWidth::UInteger => self.u32(number),
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn mark(&mut self, marker: Marker, ty: TypeRef) -> Result<()> {
+        match (ty.named().kind(), marker) {
+            (TypeKind::Attribute(kind), Marker::Tag) => {
+                self.u8(kind as u8 - 1 + self.rules.first_tag)
+            }
+            _ => self.type_id(ty.id(self.rules.version)),
+        }
+        Ok(())
+    }
+
+    fn carry(&mut self, _: &Value) -> bool {
+        false
+    }
+
+    fn opaque(&mut self, value: &Opaque) -> Result<()> {
+        match &*value.0 {
+            Content::Octets { id, format, octets } if format == self.setting.format => {
+                self.type_id(*id);
+                Reader::<B>::run(self.setting, octets, None, |input| {
+                    self.append(input.rest());
+                    Ok(())
+                })
+            }
+            _ => Err(Problem::Message(format!(
+                "{value:?} cannot be converted to {}, since its type is not registered",
+                self.setting.format
+            ))
+            .into()),
+        }
+    }
+
+    fn sized(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let start = self.buffer.len();
+        write(self)?;
+        let end = self.buffer.len();
+        self.count(end - start)?;
+        let prefix_length = self.buffer.len() - end;
+        self.buffer[start..].rotate_right(prefix_length);
+        Ok(())
+    }
+}

@@ -1,0 +1,75 @@
+//! Header fields that the bindings lay out alike.
+
+use crate::{
+    Limits, MalVersion,
+    codec::{Encoding, Format, Problem, Result, Setting},
+    message::Header,
+    schema::{OperationId, Scope},
+    v1::{QoSLevel, SessionType},
+};
+
+/// The binding's version, 1, in the top three bits of the octet that holds the SDU type.
+pub(super) const VERSION_BITS: u8 = 0x20;
+pub(super) const SDU_MASK: u8 = 0x1f;
+const ERROR_BIT: u8 = 0x80;
+/// What MAL v3 frames hold where v1 had the QoS level and the session.
+const V3_FILLER: u8 = 0x11;
+
+/// Headers use one encoding and dialect, whatever the body's.
+pub(super) fn header_setting(version: MalVersion, limits: &Limits) -> Setting<'_> {
+    static V1: Format = Format::default_for(MalVersion::V1);
+    static V3: Format = Format::default_for(MalVersion::V3);
+    let format = if version == MalVersion::V1 { &V1 } else { &V3 };
+    Setting { format, scope: Scope::around(version, None), limits }
+}
+
+pub(super) fn operation_octets(id: OperationId) -> [u8; 7] {
+    let ([a, b], [c, d], [e, f]) =
+        (id.area.to_be_bytes(), id.service.to_be_bytes(), id.operation.to_be_bytes());
+    [a, b, c, d, e, f, id.area_version]
+}
+
+pub(super) fn read_operation([a, b, c, d, e, f, area_version]: [u8; 7]) -> OperationId {
+    let number = u16::from_be_bytes;
+    OperationId {
+        area: number([a, b]),
+        service: number([c, d]),
+        operation: number([e, f]),
+        area_version,
+    }
+}
+
+/// The error flag, with the QoS level and the session in v1.
+pub(super) fn status_octet(header: &Header) -> u8 {
+    let rest = match header.version {
+        MalVersion::V1 => (header.extras.qos_level as u8) << 4 | header.extras.session as u8,
+        MalVersion::V3 => V3_FILLER,
+    };
+    if header.is_error { rest | ERROR_BIT } else { rest }
+}
+
+pub(super) fn is_error(status: u8) -> bool {
+    status & ERROR_BIT != 0
+}
+
+pub(super) fn read_qos_and_session(status: u8) -> Result<(QoSLevel, SessionType)> {
+    let qos_level = QoSLevel::ALL
+        .get(usize::from(status >> 4 & 7))
+        .ok_or(Problem::Text("no such QoS level"))?;
+    let session = SessionType::ALL
+        .get(usize::from(status & 15))
+        .ok_or(Problem::Text("no such session type"))?;
+    Ok((*qos_level, *session))
+}
+
+pub(super) fn encoding_id(encoding: Encoding) -> u8 {
+    match encoding {
+        Encoding::Fixed => 0,
+        Encoding::Varint => 1,
+        Encoding::Split => 2,
+    }
+}
+
+pub(super) fn encoding_with_id(id: u8) -> Option<Encoding> {
+    Encoding::all().find(|encoding| encoding_id(*encoding) == id)
+}

@@ -1,0 +1,78 @@
+//! Whole bodies for those who handle frames themselves.
+
+use alloc::{format, vec, vec::Vec};
+
+use super::{
+    Body, Header, Layout, Message, Parts, Stage, all_taken, error_body, read_parts, write_parts,
+};
+use crate::{
+    codec::{Codec, Problem, Result, Setting},
+    schema::Operation,
+};
+
+impl Codec {
+    /// Appends the body of the message that `header` describes, whose operation must be in the
+    /// registry. The parts are all that the wire has: for an error its number and extra
+    /// information, for a NOTIFY the subscription id and the update headers too.
+    pub fn encode_body(
+        &self,
+        header: &Header,
+        body: &impl Body,
+        buffer: &mut Vec<u8>,
+    ) -> Result<()> {
+        let setting = self.setting(None)?;
+        write_parts!(setting, layout(header, setting).1, buffer, |parts| body.write(parts))
+    }
+
+    /// Reads a body into its generated types. See [`encode_body`](Self::encode_body).
+    pub fn decode_body<B: Body>(&self, message: &Message) -> Result<B> {
+        let setting = self.setting_to_read(None, &message.body)?;
+        let layout = known(layout(&message.header, setting).1, message)?;
+        read_parts!(setting, layout, &message.body, |parts| {
+            B::read(parts).and_then(|body| all_taken(&parts.layout).map(|()| body))
+        })
+    }
+
+    /// Reads a body by its descriptors, with all the leniency that a consumer or broker has for the
+    /// dialect. See [`encode_body`](Self::encode_body).
+    pub fn decode_parts(&self, message: &Message) -> Result<Parts> {
+        let Message { header, body, .. } = message;
+        let setting = self.setting_to_read(None, body)?;
+        let (operation, layout) = layout(header, setting);
+        if message.is_error() {
+            let (number, extra) = error_body::read_error_parts(operation, setting, body)?;
+            return Ok(vec![Some(number.into()), extra?]);
+        }
+        if header.is_error || header.stage == Stage::PublishDeregister && body.is_empty() {
+            return Ok(Vec::new());
+        }
+        let layout = known(layout, message)?;
+        let read = |layout| read_parts!(setting, layout, body, |parts| Parts::read(parts));
+        read(layout.clone()).or_else(|error| match header.stage {
+            Stage::Notify if setting.format.rules().anonymous_notify => {
+                read(layout.without_first()).or(Err(error))
+            }
+            _ => Err(error),
+        })
+    }
+}
+
+fn layout(header: &Header, setting: Setting<'_>) -> (Option<&'static Operation>, Layout) {
+    let (operation, rules) = (setting.scope.operation(header.operation), setting.format.rules());
+    (
+        operation,
+        if header.is_error {
+            Layout::error(rules)
+        } else {
+            Layout::new(operation, header.stage, rules)
+        },
+    )
+}
+
+fn known(layout: Layout, message: &Message) -> Result<Layout> {
+    if layout.is_complete() || message.body.is_empty() {
+        return Ok(layout);
+    }
+    let (pattern, operation) = (message.header.stage.pattern(), message.header.operation);
+    Err(Problem::Message(format!("no registered area has a {pattern} as {operation}")).into())
+}

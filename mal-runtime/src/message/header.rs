@@ -1,0 +1,191 @@
+use alloc::{sync::Arc, vec::Vec};
+
+use super::{Omitted, OptionalField, Stage};
+use crate::{
+    Blob, Identifier, MalVersion, Time, Uri,
+    schema::OperationId,
+    v1::{QoSLevel, SessionType},
+    v3::NamedValue,
+};
+
+/// The header of a message of either MAL version. A clone allocates nothing.
+///
+/// A field that its version lacks is not sent, and keeps its default.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Header {
+    pub(crate) version: MalVersion,
+    pub(crate) from: Uri,
+    pub(crate) to: Uri,
+    pub(crate) authentication_id: Blob,
+    pub(crate) timestamp: Time,
+    pub(crate) stage: Stage,
+    pub(crate) is_error: bool,
+    pub(crate) transaction_id: i64,
+    pub(crate) operation: OperationId,
+    pub(crate) extras: Arc<Extras>,
+    pub(crate) omitted: Omitted,
+}
+
+/// The fields that only one version has. They seldom change from message to message, so headers
+/// share them.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Extras {
+    pub(crate) qos_level: QoSLevel,
+    pub(crate) priority: u32,
+    pub(crate) domain: Vec<Identifier>,
+    pub(crate) network_zone: Identifier,
+    pub(crate) session: SessionType,
+    pub(crate) session_name: Identifier,
+    pub(crate) supplements: Vec<NamedValue>,
+}
+
+/// For each field a getter, and a setter that also makes the field present.
+macro_rules! fields {
+    ($($(#[$doc:meta])* $($path:ident).+ : $get:ident -> $view:ty, $set:ident($value:ty) $(, $optional:ident)?;)*) => {$(
+        $(#[$doc])*
+        pub fn $get(&self) -> $view {
+            fields!(@view self.$($path).+, $view)
+        }
+
+        #[doc = concat!("Sets [`", stringify!($get), "`](Self::", stringify!($get), ").")]
+        pub fn $set(&mut self, value: $value) -> &mut Self {
+            *fields!(@place self, $($path).+) = value.into();
+            $(self.omitted = self.omitted.without(OptionalField::$optional);)?
+            self
+        }
+    )*};
+    (@view $field:expr, $view:ty) => { View::view(&$field) };
+    (@place $self:ident, extras.$field:ident) => { &mut Arc::make_mut(&mut $self.extras).$field };
+    (@place $self:ident, $field:ident) => { &mut $self.$field };
+}
+
+/// How a getter shows a field: small ones by value, others by reference.
+trait View<'a, T> {
+    fn view(&'a self) -> T;
+}
+
+impl<T: Copy> View<'_, T> for T {
+    fn view(&self) -> T {
+        *self
+    }
+}
+
+impl<'a, T> View<'a, &'a T> for T {
+    fn view(&'a self) -> &'a T {
+        self
+    }
+}
+
+impl<'a, T> View<'a, &'a [T]> for Vec<T> {
+    fn view(&'a self) -> &'a [T] {
+        self
+    }
+}
+
+impl Header {
+    /// A header whose other fields are empty, 0, BESTEFFORT or LIVE.
+    pub fn new(version: MalVersion, operation: OperationId, stage: Stage) -> Self {
+        Self::with_extras(version, operation, stage, Arc::default())
+    }
+
+    pub(crate) fn with_extras(
+        version: MalVersion,
+        operation: OperationId,
+        stage: Stage,
+        extras: Arc<Extras>,
+    ) -> Self {
+        Self {
+            version,
+            from: Uri::default(),
+            to: Uri::default(),
+            authentication_id: Blob::new(),
+            timestamp: Time::default(),
+            stage,
+            is_error: false,
+            transaction_id: 0,
+            operation,
+            extras,
+            omitted: Omitted::default(),
+        }
+    }
+
+    /// The version of the MAL.
+    pub fn mal_version(&self) -> MalVersion {
+        self.version
+    }
+
+    fields! {
+        /// The sender: a URI, or a bare endpoint name.
+        from: uri_from -> &Uri, set_uri_from(impl Into<Uri>), From;
+        /// The destination: a URI, or a bare endpoint name.
+        to: uri_to -> &Uri, set_uri_to(impl Into<Uri>), To;
+        /// The sender's claim to an identity. The MAL gives it no meaning.
+        authentication_id: authentication_id -> &Blob, set_authentication_id(impl Into<Blob>), AuthenticationId;
+        /// When the message was made.
+        timestamp: timestamp -> Time, set_timestamp(Time), Timestamp;
+        /// The pattern and the stage in it.
+        stage: stage -> Stage, set_stage(Stage);
+        /// Whether the message is an error in place of its stage.
+        is_error: is_error -> bool, set_error(bool);
+        /// The number that ties the messages of one interaction together.
+        transaction_id: transaction_id -> i64, set_transaction_id(i64);
+        /// The area, its version, the service and the operation.
+        operation: operation -> OperationId, set_operation(OperationId);
+        /// The quality of service (v1). It is carried, and changes nothing in this crate.
+        extras.qos_level: qos_level -> QoSLevel, set_qos_level(QoSLevel);
+        /// The priority (v1). It is carried, and changes nothing in this crate.
+        extras.priority: priority -> u32, set_priority(u32), Priority;
+        /// The domain, widest part first (v1).
+        extras.domain: domain -> &[Identifier], set_domain(Vec<Identifier>), Domain;
+        /// The network zone (v1).
+        extras.network_zone: network_zone -> &Identifier, set_network_zone(impl Into<Identifier>), NetworkZone;
+        /// The type of session (v1).
+        extras.session: session -> SessionType, set_session(SessionType);
+        /// The name of the session (v1).
+        extras.session_name: session_name -> &Identifier, set_session_name(impl Into<Identifier>), SessionName;
+        /// The sender's supplements (v3).
+        extras.supplements: supplements -> &[NamedValue], set_supplements(Vec<NamedValue>);
+    }
+
+    /// Whether the frame left this field out, or is to.
+    pub fn is_omitted(&self, field: OptionalField) -> bool {
+        self.omitted.has(field)
+    }
+
+    /// Has a frame leave this field out, where its binding allows that. Its value stays readable.
+    pub fn omit(&mut self, field: OptionalField) -> &mut Self {
+        self.omitted = self.omitted.with(field);
+        self
+    }
+
+    /// The header of an answer to this message (CCSDS 521.0-B-2, 3.5).
+    ///
+    /// The addresses are swapped. The authentication id, timestamp and supplements are the
+    /// replier's to set. The rest is copied, and left out where this header left it out.
+    #[must_use]
+    pub fn reply(&self, stage: Stage) -> Self {
+        let extras =
+            if self.extras.supplements.is_empty() { self.extras.clone() } else { Arc::default() };
+        let own = [
+            OptionalField::From,
+            OptionalField::To,
+            OptionalField::Timestamp,
+            OptionalField::AuthenticationId,
+        ];
+        let mut omitted = own.into_iter().fold(self.omitted, Omitted::without);
+        for (absent, swapped) in
+            [(OptionalField::From, OptionalField::To), (OptionalField::To, OptionalField::From)]
+        {
+            if self.omitted.has(absent) {
+                omitted = omitted.with(swapped);
+            }
+        }
+        Self {
+            from: self.to.clone(),
+            to: self.from.clone(),
+            transaction_id: self.transaction_id,
+            omitted,
+            ..Self::with_extras(self.version, self.operation, stage, extras)
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! Walks a [`Layout`] while a body is written or read.
+
+use alloc::format;
+
+use super::{Layout, layout::Part};
+use crate::{
+    codec::{
+        CodecError, Decode, Decoder, Encode, Encoder, Problem, Result, Within, read_nullable,
+        read_value, write_nullable, write_value,
+    },
+    schema::{Described, MaybeNull, TypeRef, Value},
+};
+
+/// The next part, which must have the type `expected` if that is given.
+#[inline]
+pub(super) fn next_part(layout: &mut Layout, expected: Option<TypeRef>) -> Result<Part> {
+    let part = layout.next().ok_or(Problem::Text("the operation's message has no further part"))?;
+    match expected {
+        Some(actual) if actual != part.type_ref() => {
+            Err(CodecError::new(Problem::WrongType { declared: part.type_ref(), actual })
+                .within(part.step()))
+        }
+        _ => Ok(part),
+    }
+}
+
+#[inline]
+pub(crate) fn all_taken(layout: &Layout) -> Result<()> {
+    match layout.len() {
+        0 => Ok(()),
+        left => Err(Problem::Message(format!("the body lacks {left} of its parts")).into()),
+    }
+}
+
+#[allow(unreachable_pub)]
+pub struct PartWriter<'a, E> {
+    pub(crate) out: &'a mut E,
+    pub(crate) layout: Layout,
+}
+
+impl<E: Encoder> PartWriter<'_, E> {
+    #[inline]
+    pub(crate) fn write<N: MaybeNull<Value: Encode>>(&mut self, value: &N) -> Result<()> {
+        let part = next_part(&mut self.layout, Some(N::Value::type_ref()))?;
+        write_nullable(value.get(), part.flagged, self.out, |value, out| {
+            value.encode(out, part.slot)
+        })
+        .within(|| part.step())
+    }
+
+    pub(crate) fn write_value(&mut self, value: Option<&Value>) -> Result<()> {
+        let part = next_part(&mut self.layout, None)?;
+        write_nullable(value, part.flagged, self.out, |value, out| {
+            write_value(value, part.type_ref(), out, part.slot)
+        })
+        .within(|| part.step())
+    }
+}
+
+#[allow(unreachable_pub)]
+pub struct PartReader<'a, D> {
+    pub(crate) input: &'a mut D,
+    pub(crate) layout: Layout,
+}
+
+impl<D: Decoder> PartReader<'_, D> {
+    #[inline]
+    pub(crate) fn read<N: MaybeNull<Value: Decode>>(&mut self) -> Result<N> {
+        let part = next_part(&mut self.layout, Some(N::Value::type_ref()))?;
+        read_nullable(part.flagged, self.input, N::null, |input| {
+            N::Value::decode(input, part.slot).map(N::present)
+        })
+        .within(|| part.step())
+    }
+
+    pub(crate) fn read_value(&mut self) -> Result<Option<Value>> {
+        let part = next_part(&mut self.layout, None)?;
+        let null = || Some(None);
+        read_nullable(part.flagged, self.input, null, |input| {
+            read_value(part.type_ref(), input, part.slot).map(Some)
+        })
+        .within(|| part.step())
+    }
+}
+
+/// Appends a body, by `$body` on a [`PartWriter`]. One without parts has no octets, not even the
+/// split encoding's bit field.
+macro_rules! write_parts {
+    ($setting:expr, $layout:expr, $buffer:expr, |$parts:ident| $body:expr) => {{
+        let layout: $crate::message::Layout = $layout;
+        let buffer: &mut ::alloc::vec::Vec<u8> = $buffer;
+        let (start, empty) = (buffer.len(), layout.len() == 0);
+        let result = $crate::codec::encode_with!($setting, buffer, |out| {
+            let $parts = &mut $crate::message::PartWriter { out, layout };
+            $body.and_then(|()| $crate::message::all_taken(&$parts.layout))
+        });
+        if empty {
+            buffer.truncate(start);
+        }
+        result
+    }};
+}
+pub(crate) use write_parts;
+
+/// Reads a body from `&Bytes`, by `$body` on a [`PartReader`]. Octets after its last part are
+/// ignored, as all peers do.
+macro_rules! read_parts {
+    ($setting:expr, $layout:expr, $octets:expr, |$parts:ident| $body:expr) => {{
+        let layout: $crate::message::Layout = $layout;
+        let shared: &::bytes::Bytes = $octets;
+        // An empty bit field, in case the encoding asks for one.
+        let octets: &[u8] = if layout.len() == 0 { &[0] } else { shared };
+        $crate::codec::decode_with!($setting, octets, Some(shared), |input| {
+            let $parts = &mut $crate::message::PartReader { input, layout };
+            $body
+        })
+    }};
+}
+pub(crate) use read_parts;
