@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use malc_codegen::__model::{Loaded, Loader, VersionChoice};
-use malc_codegen::{Limits, MalVersion, Strictness};
+use malc_codegen::{Builder, Limits, MalVersion, Strictness};
 
 use crate::terminal;
 
@@ -47,6 +47,16 @@ pub(crate) struct SpecOptions {
 }
 
 impl SpecOptions {
+    pub(crate) fn builder(&self) -> Builder {
+        let Loader {
+            mal,
+            strictness,
+            limits,
+        } = self.loader();
+        let builder = Builder::new().strictness(strictness).limits(limits);
+        mal.into_iter().fold(builder, Builder::mal_version)
+    }
+
     pub(crate) fn loader(&self) -> Loader {
         let mut limits = Limits::default();
         if let Some(bytes) = self.max_file_size {

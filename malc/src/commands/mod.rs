@@ -1,6 +1,7 @@
 //! The commands, one to a file.
 
 mod check;
+mod generate;
 
 use clap::Subcommand;
 
@@ -8,6 +9,8 @@ use crate::failure::Failure;
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
+    /// Turn specifications into Rust modules, or into a package
+    Generate(generate::Generate),
     /// Report every problem of a set of specifications
     Check(check::Check),
 }
@@ -15,6 +18,7 @@ pub(crate) enum Command {
 impl Command {
     pub(crate) fn run(self) -> Result<(), Failure> {
         match self {
+            Self::Generate(command) => command.run(),
             Self::Check(command) => command.run(),
         }
     }

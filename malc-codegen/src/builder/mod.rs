@@ -1,0 +1,206 @@
+//! The front door, for build scripts and for the command line.
+
+mod cargo;
+mod resolve;
+
+use std::path::Path;
+
+pub use cargo::compile;
+
+use crate::diagnostic::Diagnostic;
+use crate::emit::{Emitter, Options, Sides, Target};
+use crate::error::{Cause, Error};
+use crate::model::{Loader, Model};
+use crate::names::Names;
+use crate::output::{self, Generated, Package};
+use crate::{Limits, MalVersion, Strictness};
+
+/// Generates code with options. [`compile`] is the same without any.
+///
+/// ```no_run
+/// // build.rs
+/// use malc_codegen::{Builder, MalVersion, Sides};
+///
+/// fn main() -> Result<(), malc_codegen::Error> {
+///     Builder::new()
+///         .mal_version(MalVersion::V3)
+///         .sides(Sides::ConsumerOnly)
+///         .compile(["xml/Lab.xml"])
+/// }
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Builder {
+    loader: Loader,
+    sides: Sides,
+    serde: bool,
+    name: Option<String>,
+    package: Option<Package>,
+    /// Each with the name of an area.
+    externs: Vec<(String, String)>,
+    /// Each with a selector of types.
+    derives: Vec<(String, String)>,
+    attributes: Vec<(String, String)>,
+}
+
+impl Builder {
+    /// A builder with every default.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The MAL version that the peers speak. By default the specifications decide, and where they
+    /// fit either it is v1. The version changes the bytes, so state it if you know it.
+    pub fn mal_version(mut self, version: MalVersion) -> Self {
+        self.loader.mal = Some(version);
+        self
+    }
+
+    /// Whether to repair the defects that have a sound repair. By default they are errors.
+    pub fn strictness(mut self, strictness: Strictness) -> Self {
+        self.loader.strictness = strictness;
+        self
+    }
+
+    /// Bounds on the specifications that are read.
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.loader.limits = limits;
+        self
+    }
+
+    /// Which sides of each service get code. The default is both.
+    pub fn sides(mut self, sides: Sides) -> Self {
+        self.sides = sides;
+        self
+    }
+
+    /// Whether data types implement serde's traits, in the JSON form of MAL values. By default they
+    /// do not. It needs the feature `serde` of `mal-runtime`. A [`Package`] has a feature instead.
+    pub fn serde(mut self, enabled: bool) -> Self {
+        self.serde = enabled;
+        self
+    }
+
+    /// Uses the module at `rust_path`, such as `com_types::com`, for an area and does not generate it.
+    ///
+    /// The area's XML must still be among the specifications, and be what that module was generated
+    /// from, for the same MAL version. A path may begin with `crate`, or with `super` for the
+    /// parent of the module that holds the generated areas.
+    pub fn extern_area(mut self, area: impl Into<String>, rust_path: impl Into<String>) -> Self {
+        self.externs.push((area.into(), rust_path.into()));
+        self
+    }
+
+    /// Adds a derive, such as `PartialOrd`, to the types that `selector` names: `Area::Type`,
+    /// `Area::Service::Type`, all of an `Area` or an `Area::Service`, or `*` for all. The names are
+    /// those of the XML. A selector that matches no generated type is an error.
+    pub fn derive(mut self, selector: impl Into<String>, rust_path: impl Into<String>) -> Self {
+        self.derives.push((selector.into(), rust_path.into()));
+        self
+    }
+
+    /// Adds attributes, such as `#[must_use]`, to the types that `selector` names, as for
+    /// [`derive`](Self::derive).
+    pub fn attribute(mut self, selector: impl Into<String>, attribute: impl Into<String>) -> Self {
+        self.attributes.push((selector.into(), attribute.into()));
+        self
+    }
+
+    /// Names the output of [`compile`](Self::compile), for `include_areas!("name")`. A build script
+    /// that generates twice needs this, or the second output replaces the first.
+    pub fn name(mut self, name: impl Into<String>) -> Self {
+        self.name = Some(name.into());
+        self
+    }
+
+    /// Makes [`generate`](Self::generate) give a whole package, and not only modules.
+    pub fn package(mut self, package: Package) -> Self {
+        self.package = Some(package);
+        self
+    }
+
+    /// Generates a folder of code that can be checked in: `mod.rs` and a file for each area. It
+    /// writes and prints nothing. Each path is a file, or a folder that stands for its `*.xml` files.
+    pub fn generate<P: AsRef<Path>>(
+        &self,
+        paths: impl IntoIterator<Item = P>,
+    ) -> Result<Generated, Error> {
+        if let Some(package) = &self.package {
+            package.check()?;
+        }
+        let run = self.prepare(paths)?;
+        let files = output::folder(
+            &run.model,
+            &run.names,
+            &run.emitter(),
+            self.package.is_some(),
+        );
+        Ok(Generated::new(
+            files,
+            self.package.clone(),
+            run.warnings,
+            run.model.mal,
+        ))
+    }
+
+    fn prepare<P: AsRef<Path>>(&self, paths: impl IntoIterator<Item = P>) -> Result<Run, Error> {
+        let loaded = self.loader.load(paths);
+        let Some(model) = loaded.model else {
+            let version = loaded.mal.to_string();
+            return Err(Error(Cause::Specification {
+                diagnostics: loaded.diagnostics,
+                version,
+            }));
+        };
+        if loaded.inputs.is_empty() {
+            return Err(Error::option("no specification was given"));
+        }
+        let externs = resolve::externs(&model, &self.externs)?;
+        let extras = resolve::extras(&model, &externs, &self.derives, &self.attributes)?;
+        let (names, renamed) = Names::of(&model, |area| externs.contains_key(&area));
+        let target = if self.package.is_some() {
+            Target::Package
+        } else {
+            Target::Module
+        };
+        Ok(Run {
+            options: Options {
+                target,
+                sides: self.sides,
+                serde: self.serde,
+                externs,
+                extras,
+            },
+            warnings: [loaded.diagnostics, renamed].concat(),
+            inputs: loaded.inputs,
+            model,
+            names,
+        })
+    }
+}
+
+/// All that is decided before any code is emitted.
+struct Run {
+    model: Model,
+    names: Names,
+    options: Options,
+    warnings: Vec<Diagnostic>,
+    inputs: Vec<std::path::PathBuf>,
+}
+
+impl Run {
+    fn emitter(&self) -> Emitter<'_> {
+        Emitter::new(&self.model, &self.names, &self.options)
+    }
+}
+
+/// The source code of the MAL area, as `mal-runtime` has it checked in.
+pub fn runtime_area(version: MalVersion) -> String {
+    let model = Model::builtin(version);
+    let (names, _) = Names::of(&model, |_| false);
+    let options = Options {
+        target: Target::Runtime,
+        ..Options::default()
+    };
+    output::source(Emitter::new(&model, &names, &options).area(crate::model::AreaIndex::MAL))
+}
