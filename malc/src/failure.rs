@@ -1,5 +1,6 @@
 //! Why a command stopped, and the exit status for it.
 
+use std::fmt::Display;
 use std::io;
 use std::process::ExitCode;
 
@@ -10,11 +11,17 @@ pub(crate) enum Failure {
     Reported,
     /// Bad input or a failed operation, with the text to print.
     Message(String),
+    /// Arguments that contradict each other, with the text to print.
+    Usage(String),
     /// The reader of standard output has gone, as `head` does. That is no error of ours.
     OutputClosed,
 }
 
 impl Failure {
+    pub(crate) fn message(cause: impl Display) -> Self {
+        Self::Message(cause.to_string())
+    }
+
     /// For an error in writing to standard output.
     pub(crate) fn of_output(error: io::Error) -> Self {
         match error.kind() {
@@ -28,8 +35,12 @@ impl Failure {
             Self::OutputClosed => ExitCode::SUCCESS,
             Self::Reported => ExitCode::FAILURE,
             Self::Message(message) => {
-                terminal::note(format_args!("error: {message}"));
+                terminal::error(&message);
                 ExitCode::FAILURE
+            }
+            Self::Usage(message) => {
+                terminal::error(&message);
+                ExitCode::from(2)
             }
         }
     }

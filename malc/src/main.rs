@@ -1,9 +1,13 @@
 //! The `malc` command line. Each command has a file under `commands/`.
 
 mod commands;
+mod config;
 mod failure;
+mod lines;
+mod schema;
 mod spec;
 mod terminal;
+mod wire;
 
 use std::process::ExitCode;
 

@@ -2,16 +2,64 @@
 //!
 //! `println!` and `eprintln!` panic on a closed pipe, so no command uses them.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 
 use malc_codegen::Diagnostic;
+use serde::Serialize;
+use serde_json::ser::{Formatter, Serializer};
 
 use crate::failure::Failure;
 
 /// Prints one line of a command's result.
 pub(crate) fn result(line: impl Display) -> Result<(), Failure> {
     writeln!(io::stdout().lock(), "{line}").map_err(Failure::of_output)
+}
+
+/// Writes one line of JSON.
+pub(crate) fn write_json(out: &mut impl Write, value: &impl Serialize) -> Result<(), Failure> {
+    value
+        .serialize(&mut Serializer::with_formatter(&mut *out, Harmless))
+        .map_err(io::Error::from)
+        .and_then(|()| out.write_all(b"\n"))
+        .map_err(Failure::of_output)
+}
+
+/// JSON allows DEL and the C1 controls unescaped, but a terminal would act on them.
+struct Harmless;
+
+impl Formatter for Harmless {
+    fn write_string_fragment<W: ?Sized + Write>(
+        &mut self,
+        out: &mut W,
+        text: &str,
+    ) -> io::Result<()> {
+        out.write_all(escaped(text).as_bytes())
+    }
+}
+
+/// Escapes what could steer a terminal, break a line or reorder one.
+fn escaped(text: &str) -> Cow<'_, str> {
+    let steers =
+        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    if !text.contains(steers) {
+        return text.into();
+    }
+    let mut safe = String::with_capacity(text.len());
+    for c in text.chars() {
+        match steers(c) {
+            true => safe += &format!("\\u{:04x}", u32::from(c)),
+            false => safe.push(c),
+        }
+    }
+    safe.into()
+}
+
+/// Prints why a command failed. The text may quote its input.
+pub(crate) fn error(message: &str) {
+    let lines: Vec<_> = message.split('\n').map(escaped).collect();
+    note(format_args!("error: {}", lines.join("\n")));
 }
 
 /// Prints one line to standard error.

@@ -90,6 +90,11 @@ impl Format {
         self.dialect.mal_version()
     }
 
+    /// Whether times and durations follow the dialect's [`TimeCodes`](super::TimeCodes).
+    pub fn uses_time_codes(&self) -> bool {
+        self.rules().time_codes
+    }
+
     #[inline]
     pub(crate) fn rules(&self) -> &'static Rules {
         match (self.encoding, self.dialect.rules.in_split) {

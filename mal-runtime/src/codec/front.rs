@@ -56,11 +56,18 @@ impl Codec {
         &self.format
     }
 
+    /// Its limits.
+    pub const fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
     /// Appends a value, which is not nullable, as a stream of its own. On an error `buffer` is as
     /// it was.
     pub fn encode<T: Encode>(&self, value: &T, buffer: &mut Vec<u8>) -> Result<()> {
-        encode_with!(self.setting(T::type_ref().named().area())?, buffer, |out| value
-            .encode(out, Slot::FIELD))
+        let setting = self.setting(T::type_ref().named().area())?;
+        self.append(buffer, |buffer| {
+            encode_with!(setting, buffer, |out| value.encode(out, Slot::FIELD))
+        })
     }
 
     /// Reads a value that takes all of `octets`.
@@ -89,8 +96,9 @@ impl Codec {
         declared: TypeRef,
         buffer: &mut Vec<u8>,
     ) -> Result<()> {
-        encode_with!(self.setting(declared.named().area())?, buffer, |out| {
-            write_value(value, declared, out, Slot::FIELD)
+        let setting = self.setting(declared.named().area())?;
+        self.append(buffer, |buffer| {
+            encode_with!(setting, buffer, |out| write_value(value, declared, out, Slot::FIELD))
         })
     }
 
@@ -130,11 +138,27 @@ impl Codec {
         home: Option<&'static Area>,
         octets: &[u8],
     ) -> Result<Setting<'_>> {
+        self.check_size(octets.len())?;
+        self.setting(home)
+    }
+
+    /// Keeps what `write` appends, unless this codec would refuse to read it for its size.
+    #[inline]
+    pub(crate) fn append(
+        &self,
+        buffer: &mut Vec<u8>,
+        write: impl FnOnce(&mut Vec<u8>) -> Result<()>,
+    ) -> Result<()> {
+        let start = buffer.len();
+        write(buffer)?;
+        self.check_size(buffer.len() - start).inspect_err(|_| buffer.truncate(start))
+    }
+
+    #[inline]
+    fn check_size(&self, size: usize) -> Result<()> {
         match self.limits.message_size() {
-            value if octets.len() > value => {
-                Err(Problem::Limit { name: "message_size", value }.into())
-            }
-            _ => self.setting(home),
+            value if size > value => Err(Problem::Limit { name: "message_size", value }.into()),
+            _ => Ok(()),
         }
     }
 }

@@ -3,6 +3,7 @@
 //! Generated types and the command line share this one form; `docs/json.md` describes it.
 
 mod read;
+mod tree;
 mod write;
 
 use alloc::string::ToString;
@@ -12,7 +13,7 @@ use serde::{
 };
 
 use crate::{
-    MalVersion,
+    Limits, MalVersion,
     codec::{Decode, Encode, convert},
     schema::{Registry, TypeRef, Value},
 };
@@ -39,12 +40,20 @@ pub struct Seed<'a> {
     registry: &'a Registry,
     version: MalVersion,
     declared: TypeRef,
+    memory: usize,
 }
 
 impl<'a> Seed<'a> {
     /// Reads a value declared as `declared`. The types that it names must be in `registry`.
     pub fn new(registry: &'a Registry, version: MalVersion, declared: TypeRef) -> Self {
-        Self { registry, version, declared }
+        Self { registry, version, declared, memory: Limits::new().decode_memory() }
+    }
+
+    /// Sets the limits, of which [`Limits::decode_memory`] applies.
+    #[must_use]
+    pub fn with_limits(mut self, limits: &Limits) -> Self {
+        self.memory = limits.decode_memory();
+        self
     }
 }
 
@@ -52,7 +61,7 @@ impl<'de> DeserializeSeed<'de> for Seed<'_> {
     type Value = Option<Value>;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Option<Value>, D::Error> {
-        let json = serde_json::Value::deserialize(deserializer)?;
+        let json = tree::read(deserializer, self.memory)?;
         let scope = self.registry.scope(self.version, self.declared.named().area());
         read::Reading::strict(scope).nullable(&json, self.declared).map_err(D::Error::custom)
     }
@@ -67,7 +76,7 @@ pub fn serialize<T: Encode, S: Serializer>(value: &T, serializer: S) -> Result<S
 /// Deserializes a generated type. A subtype that `T` does not lead to is kept opaque.
 #[doc(hidden)]
 pub fn deserialize<'de, T: Decode, D: Deserializer<'de>>(deserializer: D) -> Result<T, D::Error> {
-    let json = serde_json::Value::deserialize(deserializer)?;
+    let json = tree::read(deserializer, usize::MAX)?;
     read::Reading::open(convert::scope_of::<T>(), T::type_ref())
         .value(&json, T::type_ref())
         .and_then(|value| convert::from_value(&value))

@@ -8,7 +8,7 @@ use crate::{
     codec::{CodecError, Format, Problem, Result, Step, Within},
     schema::{
         AttributeKind, CompositeValue, Content, Field, Item, ItemValue, ListValue, Scope, Type,
-        TypeId, TypeKind, TypeRef, Value,
+        TypeId, TypeKind, TypeRef, Value, unknown_type,
     },
 };
 
@@ -73,9 +73,7 @@ impl<'a> Reading<'a> {
             }
             Some(actual) if declared.accepts(actual) => self.concrete(value, actual),
             Some(actual) => Err(Problem::WrongType { declared, actual }.into()),
-            None if self.unknown == Unknown::Refused => {
-                Err(fault(format!("unknown type {name:?}")))
-            }
+            None if self.unknown == Unknown::Refused => Err(fault(unknown_type(self.scope, name))),
             None => Ok(Content::Json { name: name.clone(), json: value.clone() }.into()),
         }
     }

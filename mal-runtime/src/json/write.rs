@@ -113,11 +113,18 @@ fn attribute<S: Serializer>(attribute: &Attribute, serializer: S) -> Result<S::O
 }
 
 fn number<S: Serializer>(value: f64, serializer: S) -> Result<S::Ok, S::Error> {
+    match special_number(value) {
+        Some(name) => serializer.serialize_str(name),
+        None => serializer.serialize_f64(value),
+    }
+}
+
+/// The string that stands for a number which JSON lacks.
+pub(super) fn special_number(value: f64) -> Option<&'static str> {
     match value {
-        f64::INFINITY => serializer.serialize_str("Infinity"),
-        f64::NEG_INFINITY => serializer.serialize_str("-Infinity"),
-        _ if value.is_nan() => serializer.serialize_str("NaN"),
-        _ => serializer.serialize_f64(value),
+        f64::INFINITY => Some("Infinity"),
+        f64::NEG_INFINITY => Some("-Infinity"),
+        _ => value.is_nan().then_some("NaN"),
     }
 }
 

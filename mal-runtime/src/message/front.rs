@@ -21,7 +21,9 @@ impl Codec {
         buffer: &mut Vec<u8>,
     ) -> Result<()> {
         let setting = self.setting(None)?;
-        write_parts!(setting, layout(header, setting).1, buffer, |parts| body.write(parts))
+        self.append(buffer, |buffer| {
+            write_parts!(setting, layout(header, setting).1, buffer, |parts| body.write(parts))
+        })
     }
 
     /// Reads a body into its generated types. See [`encode_body`](Self::encode_body).

@@ -10,6 +10,7 @@ mod described;
 mod draft;
 mod field;
 mod link;
+mod nearest;
 mod opaque;
 mod operation;
 mod registry;
@@ -34,6 +35,7 @@ pub use value::{CompositeValue, ItemValue, ListValue, Value};
 
 pub(crate) use area::Types;
 pub(crate) use link::Link;
+pub(crate) use nearest::unknown_type;
 pub(crate) use opaque::Content;
 pub(crate) use registry::Scope;
 pub(crate) use ty::{ATTRIBUTE, ELEMENT, Shape};

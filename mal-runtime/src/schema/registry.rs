@@ -4,7 +4,7 @@ use core::ptr;
 use super::{
     ATTRIBUTE, Area, AttributeKind, ELEMENT, Operation, OperationId, Type, TypeId, TypeRef,
 };
-use crate::MalVersion;
+use crate::{MalVersion, ParseError};
 
 /// A set of areas, in which types and operations are found by number or name.
 ///
@@ -44,6 +44,12 @@ impl Registry {
     /// The type of this name, such as `Area::Service::Type` or `List<MAL::String>`.
     pub fn type_named(&self, version: MalVersion, name: &str) -> Option<TypeRef> {
         self.scope(version, None).type_named(name)
+    }
+
+    /// As [`type_named`](Self::type_named), for a name that a person gave: the error has the nearest.
+    pub fn find_type(&self, version: MalVersion, name: &str) -> Result<TypeRef, ParseError> {
+        let scope = self.scope(version, None);
+        scope.type_named(name).ok_or_else(|| ParseError::new(super::unknown_type(scope, name)))
     }
 
     /// The type that has this id.

@@ -69,7 +69,14 @@ impl From<Blob> for Vec<u8> {
 
 impl fmt::Display for Blob {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.iter().try_for_each(|octet| write!(f, "{octet:02x}"))
+        const DIGITS: &[u8; 16] = b"0123456789abcdef";
+        let mut pairs = [[0; 2]; 64];
+        self.chunks(pairs.len()).try_for_each(|chunk| {
+            for (pair, octet) in pairs.iter_mut().zip(chunk) {
+                *pair = [octet >> 4, octet & 15].map(|digit| DIGITS[usize::from(digit)]);
+            }
+            f.write_str(str::from_utf8(pairs[..chunk.len()].as_flattened()).or(Err(fmt::Error))?)
+        })
     }
 }
 

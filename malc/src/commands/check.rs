@@ -75,18 +75,7 @@ fn print_json(loaded: &Loaded) -> Result<(), Failure> {
             .map(JsonDiagnostic::from)
             .collect(),
     };
-    let json =
-        serde_json::to_string(&report).map_err(|error| Failure::Message(error.to_string()))?;
-    // JSON allows DEL and the C1 controls unescaped, but a terminal would act on them.
-    let mut line = String::with_capacity(json.len());
-    for c in json.chars() {
-        if c.is_control() {
-            line += &format!("\\u{:04x}", u32::from(c));
-        } else {
-            line.push(c);
-        }
-    }
-    terminal::result(line)
+    terminal::write_json(&mut std::io::stdout().lock(), &report)
 }
 
 #[derive(Serialize)]

@@ -2,6 +2,7 @@
 
 mod check;
 mod generate;
+mod values;
 
 use clap::Subcommand;
 
@@ -13,6 +14,10 @@ pub(crate) enum Command {
     Generate(generate::Generate),
     /// Report every problem of a set of specifications
     Check(check::Check),
+    /// Turn JSON values, one on each line of standard input, into lines of hex
+    Encode(values::Values),
+    /// Turn hex, one value on each line of standard input, into lines of JSON
+    Decode(values::Values),
 }
 
 impl Command {
@@ -20,6 +25,8 @@ impl Command {
         match self {
             Self::Generate(command) => command.run(),
             Self::Check(command) => command.run(),
+            Self::Encode(command) => command.encode(),
+            Self::Decode(command) => command.decode(),
         }
     }
 }

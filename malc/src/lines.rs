@@ -1,0 +1,91 @@
+//! Standard input as lines of bounded length, however an editor or shell saved them.
+
+use std::io::{self, BufRead, BufReader, Read};
+
+use clap::Args;
+use encoding_rs_io::DecodeReaderBytes;
+
+use crate::failure::Failure;
+
+const BUFFER: usize = 64 << 10;
+
+#[derive(Args)]
+pub(crate) struct LineArgs {
+    /// The length of the longest input line [default: 64 MiB]
+    #[arg(
+        long,
+        value_name = "BYTES",
+        default_value_t = 64 << 20,
+        hide_default_value = true,
+        hide_short_help = true
+    )]
+    max_line_length: usize,
+}
+
+pub(crate) struct Lines {
+    input: BufReader<Box<dyn Read>>,
+    line: Vec<u8>,
+    number: u64,
+    longest: usize,
+}
+
+impl LineArgs {
+    pub(crate) fn open(&self) -> Result<Lines, Failure> {
+        let mut stdin = io::stdin().lock();
+        // Windows PowerShell redirects to UTF-16. No UTF-8 text starts like its byte order marks.
+        let input: Box<dyn Read> = match stdin.fill_buf().map_err(unreadable)? {
+            [] => Box::new(io::empty()),
+            [0xfe | 0xff, ..] => Box::new(DecodeReaderBytes::new(stdin)),
+            _ => Box::new(stdin),
+        };
+        Ok(Lines {
+            input: BufReader::with_capacity(BUFFER, input),
+            line: Vec::new(),
+            number: 0,
+            longest: self.max_line_length,
+        })
+    }
+}
+
+impl Lines {
+    /// The next line, without its end.
+    pub(crate) fn next(&mut self) -> Result<Option<&str>, Failure> {
+        self.line.clear();
+        self.number += 1;
+        let room = (self.longest as u64).saturating_add("\r\n".len() as u64);
+        let read = (&mut self.input)
+            .take(room)
+            .read_until(b'\n', &mut self.line);
+        if read.map_err(unreadable)? == 0 {
+            return Ok(None);
+        }
+        let line = self.line.strip_suffix(b"\n").unwrap_or(&self.line);
+        let line = line.strip_suffix(b"\r").unwrap_or(line);
+        if line.len() > self.longest {
+            let cause = format!("over the limit --max-line-length ({})", self.longest);
+            return Err(self.failure(cause));
+        }
+        let text = str::from_utf8(line).map_err(|error| {
+            self.failure(format!(
+                "invalid UTF-8 at column {}",
+                error.valid_up_to() + 1
+            ))
+        })?;
+        // On any line, since files that are joined keep their marks.
+        Ok(Some(text.trim_start_matches('\u{feff}')))
+    }
+
+    /// Whether the next line may have to be waited for.
+    pub(crate) fn may_block(&self) -> bool {
+        !self.input.buffer().contains(&b'\n')
+    }
+
+    /// A fault of the last line.
+    pub(crate) fn failure(&self, cause: impl std::fmt::Display) -> Failure {
+        Failure::Message(format!("line {}: {cause}", self.number))
+    }
+}
+
+fn unreadable(error: io::Error) -> Failure {
+    Failure::Message(format!("cannot read standard input: {error}"))
+}
