@@ -1,18 +1,51 @@
-//! Generates each module of `src/lib.rs`.
+//! Generates each module of `src/lib.rs`, and those that single tests include.
 
-use malc_codegen::{Builder, Error, MalVersion, Sides};
+use std::fs;
 
-fn main() -> Result<(), Error> {
-    let v1 = |name: &str| {
+use malc_codegen::{Builder, Code, MalVersion, Sides};
+
+/// The files of `xml/naming` that are errors.
+const DEFECTIVE: [&str; 2] = ["inheritance_cycle", "two_versions_of_one_area"];
+
+const TEST_AREA: [&str; 1] = ["../xml/TestArea.xml"];
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let named = |name: &str| {
         Builder::new()
             .name(name)
             .serde(true)
             .sides(Sides::TypesOnly)
-            .mal_version(MalVersion::V1)
     };
-    let v3 = |name: &str| v1(name).mal_version(MalVersion::V3);
-    v1("test_area_v1").compile(["../xml/TestArea.xml"])?;
-    v3("test_area_v3").compile(["../xml/TestArea.xml"])?;
+    let v1 = |name: &str| named(name).mal_version(MalVersion::V1);
+    let v3 = |name: &str| named(name).mal_version(MalVersion::V3);
+    v1("test_area_v1").compile(TEST_AREA)?;
+    v3("test_area_v3").compile(TEST_AREA)?;
     v1("probe_v1").compile(["../xml/probe-v1.xml"])?;
-    v3("probe_v3").compile(["../xml/probe-v3.xml", "../xml/probe-v3-service-types.xml"])
+    v3("probe_v3").compile(["../xml/probe-v3.xml", "../xml/probe-v3-service-types.xml"])?;
+
+    println!("cargo::rerun-if-changed=../xml/naming");
+    for entry in fs::read_dir("../xml/naming")? {
+        let path = entry?.path();
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        if !DEFECTIVE.contains(&&*name) && !name.starts_with('.') {
+            named(&name).allow(Code::DuplicateName).compile([&path])?;
+        }
+    }
+
+    named("with_extras")
+        .derive("Lab::Node", "PartialOrd")
+        .derive("Lab::Node", "Ord")
+        .derive("*", "Clone")
+        .attribute("Lab::Node", "#[repr(align(64))]")
+        .compile(["../xml/naming/recursion.xml"])?;
+    let areas = [
+        "../build.rs-examples/extern-base/xml",
+        "../build.rs-examples/extern-mission/xml",
+    ];
+    named("together").compile(areas)?;
+    named("base_alone").compile([areas[0]])?;
+    named("with_extern")
+        .extern_area("Base", "super::base_alone::base")
+        .compile(areas)?;
+    Ok(())
 }

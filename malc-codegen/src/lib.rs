@@ -32,6 +32,6 @@ pub use output::{Change, Generated, Package};
 /// release may change it.
 #[doc(hidden)]
 pub mod __model {
-    pub use crate::builder::runtime_area;
+    pub use crate::builder::{name_warnings, runtime_area};
     pub use crate::model::*;
 }

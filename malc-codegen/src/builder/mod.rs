@@ -7,7 +7,7 @@ use std::path::Path;
 
 pub use cargo::compile;
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::emit::{Emitter, Options, Sides, Target};
 use crate::error::{Cause, Error};
 use crate::model::{Loader, Model};
@@ -32,6 +32,7 @@ use crate::{Limits, MalVersion, Strictness};
 #[must_use]
 pub struct Builder {
     loader: Loader,
+    allowed: Vec<Code>,
     sides: Sides,
     serde: bool,
     name: Option<String>,
@@ -59,6 +60,13 @@ impl Builder {
     /// Whether to repair the defects that have a sound repair. By default they are errors.
     pub fn strictness(mut self, strictness: Strictness) -> Self {
         self.loader.strictness = strictness;
+        self
+    }
+
+    /// Leaves out the warnings of one code, as for a specification that you may not edit. It has no
+    /// effect on errors.
+    pub fn allow(mut self, warning: Code) -> Self {
+        self.allowed.push(warning);
         self
     }
 
@@ -163,6 +171,8 @@ impl Builder {
         } else {
             Target::Module
         };
+        let mut warnings = [loaded.diagnostics, renamed].concat();
+        warnings.retain(|warning| !self.allowed.contains(&warning.code()));
         Ok(Run {
             options: Options {
                 target,
@@ -171,7 +181,7 @@ impl Builder {
                 externs,
                 extras,
             },
-            warnings: [loaded.diagnostics, renamed].concat(),
+            warnings,
             inputs: loaded.inputs,
             model,
             names,
@@ -203,4 +213,9 @@ pub fn runtime_area(version: MalVersion) -> String {
         ..Options::default()
     };
     output::source(Emitter::new(&model, &names, &options).area(crate::model::AreaIndex::MAL))
+}
+
+/// The warnings about the Rust names of a model.
+pub fn name_warnings(model: &Model) -> Vec<Diagnostic> {
+    Names::of(model, |_| false).1
 }

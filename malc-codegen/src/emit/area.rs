@@ -101,7 +101,12 @@ impl Emitter<'_> {
     /// The items beside the modules of the areas, each with `attribute` before it.
     pub(crate) fn root_items(&self, attribute: &TokenStream) -> TokenStream {
         let areas = self.model.all_areas().filter(|(_, area)| !area.builtin);
-        let areas = areas.map(|(index, _)| self.area_from_root(index));
+        let areas: Vec<_> = areas.map(|(index, _)| index).collect();
+        let externs = areas
+            .iter()
+            .filter(|index| self.options.externs.contains_key(index));
+        let checks = externs.map(|&index| self.extern_check(index));
+        let areas = areas.iter().map(|&index| self.area_from_root(index));
         let doc = Doc::new(
             "Describes the areas that were generated together, and those that they use from elsewhere.",
         );
@@ -110,6 +115,25 @@ impl Emitter<'_> {
             #[allow(dead_code, unreachable_pub)]
             #attribute
             pub static AREAS: &[&::mal_runtime::__private::v1::Area] = &[#(&#areas AREA),*];
+            #(#attribute #checks)*
+        }
+    }
+
+    /// Code for another version would often compile, and then send the wrong bytes.
+    fn extern_check(&self, index: AreaIndex) -> TokenStream {
+        let (area, path) = (&self.model[index], self.area_from_root(index));
+        let (area_number, version) = (number(area.number), number(area.version));
+        let (use_runtime, mal_version) = (use_runtime(), self.mal_version());
+        let message = format!(
+            "the extern module is not version {version} of area {area_number}, generated for {}",
+            self.model.mal.version
+        );
+        quote! {
+            const _: () = {
+                #use_runtime
+                let found = (#path NUMBER, #path VERSION, #path AREA.mal_version());
+                ::core::assert!(::core::matches!(found, (#area_number, #version, #mal_version)), #message);
+            };
         }
     }
 }

@@ -62,6 +62,8 @@ by_index! {
 struct Namer<'a> {
     model: &'a Model,
     warnings: Vec<Diagnostic>,
+    /// One declaration has several names, and an inherited field is named in each subtype.
+    warned_places: HashSet<String>,
     services: Vec<(ServiceIndex, ServiceNames)>,
     operations: Vec<(OperationIndex, OperationNames)>,
     types: Vec<(TypeIndex, TypeNames)>,
@@ -78,6 +80,7 @@ impl Names {
         let mut namer = Namer {
             model,
             warnings: Vec::new(),
+            warned_places: HashSet::new(),
             services: Vec::new(),
             operations: Vec::new(),
             types: Vec::new(),
@@ -94,9 +97,6 @@ impl Names {
                 areas.push(namer.area(index, &mut root));
             }
         }
-        // One declaration has several names, and an inherited field is named in each subtype.
-        let mut places = HashSet::new();
-        (namer.warnings).retain(|warning| places.insert(warning.location().to_string()));
         let names = Self {
             areas,
             services: in_order(namer.services),
@@ -155,7 +155,11 @@ impl<'a> Namer<'a> {
     }
 
     fn name(&mut self, namespace: &mut Namespace<'a>, declared: Declared<'a>, case: Case) -> Name {
-        namespace.declare(declared, case, &mut self.warnings)
+        let (name, warning) = namespace.declare(declared, case);
+        let is_news =
+            |warning: &Diagnostic| self.warned_places.insert(warning.location().to_string());
+        self.warnings.extend(warning.filter(is_news));
+        name
     }
 
     fn all(

@@ -49,13 +49,12 @@ struct Taken<'a> {
 }
 
 impl<'a> Namespace<'a> {
-    /// The plain form of a declared name, or that with `_2`, `_3` and so on, and a warning.
+    /// The plain form of a declared name, or that with `_2`, `_3` and so on, and then a warning.
     pub(super) fn declare(
         &mut self,
         declared: Declared<'a>,
         case: Case,
-        warnings: &mut Vec<Diagnostic>,
-    ) -> Name {
+    ) -> (Name, Option<Diagnostic>) {
         let plain = case.convert(declared.name);
         let mut name = plain.clone();
         while self.taken.contains_key(&name) {
@@ -63,19 +62,20 @@ impl<'a> Namespace<'a> {
             taken.last_suffix += 1;
             name = format!("{}_{}", plain.trim_end_matches('_'), taken.last_suffix);
         }
-        if let Some(earlier) = self.taken.get(&plain).and_then(|taken| taken.by) {
-            let message = format!(
-                "{} {} is `{name}` in Rust, because {} {} is `{}`",
-                declared.kind,
-                declared.name,
-                earlier.kind,
-                earlier.name,
-                Name(plain)
-            );
-            let warning = Diagnostic::warning(Code::DuplicateName, declared.location, message);
-            warnings.push(warning.with_related("this one keeps the name", earlier.location));
-        }
-        self.take(name, Some(declared))
+        let warning = self
+            .taken
+            .get(&plain)
+            .and_then(|taken| taken.by)
+            .map(|earlier| {
+                let (kind, plain) = (declared.kind, Name(plain));
+                let message = format!(
+                    "the {kind} {} is `{name}` in Rust, since `{plain}` is taken",
+                    declared.name
+                );
+                Diagnostic::warning(Code::DuplicateName, declared.location, message)
+                    .with_related("this one has the plain name", earlier.location)
+            });
+        (self.take(name, Some(declared)), warning)
     }
 
     /// A name of the generator's own, with as many `_` after it as make it free. Call this after

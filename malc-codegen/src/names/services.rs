@@ -129,7 +129,7 @@ impl<'a> Namer<'a> {
 fn part_names<'a>(message: &'a Message, namespace: &mut Namespace<'a>) -> Vec<Name> {
     let declare = |part: &'a Part| {
         let head = declared("part", part.name.as_deref()?, &part.location);
-        Some(namespace.declare(head, Case::Snake, &mut Vec::new()))
+        Some(namespace.declare(head, Case::Snake).0)
     };
     let named: Vec<_> = message.parts.iter().map(declare).collect();
     let or_numbered = |(name, number): (Option<Name>, usize)| {
