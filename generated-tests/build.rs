@@ -28,7 +28,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let path = entry?.path();
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
         if !DEFECTIVE.contains(&&*name) && !name.starts_with('.') {
-            named(&name).allow(Code::DuplicateName).compile([&path])?;
+            named(&name).allow(Code::Renamed).compile([&path])?;
         }
     }
 

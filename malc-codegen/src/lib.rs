@@ -33,5 +33,6 @@ pub use output::{Change, Generated, Package};
 #[doc(hidden)]
 pub mod __model {
     pub use crate::builder::{name_warnings, runtime_area};
+    pub use crate::diagnostic::sort_by_place;
     pub use crate::model::*;
 }

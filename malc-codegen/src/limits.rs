@@ -44,8 +44,9 @@ impl Limits {
     }
 
     /// How much inheritance may add to a run: one entry for each field that a composite inherits,
-    /// and one for each ancestor of a concrete composite. The default is 4 000 000. The count, and
-    /// the generated code with it, can grow with the square of the input.
+    /// and for a concrete composite one for each ancestor and for each field of each ancestor. The
+    /// default is 4 000 000. The count, and the generated code with it, can grow with the cube of
+    /// the input.
     #[must_use]
     pub fn max_inherited_entries(mut self, entries: usize) -> Self {
         self.inherited_entries = entries;

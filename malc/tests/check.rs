@@ -142,3 +142,16 @@ fn closed_pipes_do_not_change_the_status() {
         assert_eq!(status.code(), Some(expected));
     }
 }
+
+#[test]
+fn a_name_that_gets_a_suffix_in_rust_is_a_warning() {
+    let (status, _, stderr) = check(
+        include_str!("../../xml/naming/repeated_inherited_field.xml"),
+        &["lab.xml"],
+    );
+    assert!(
+        stderr.starts_with("warning[renamed]: the field x is `x_2` in Rust"),
+        "{stderr}"
+    );
+    assert_eq!(status, 0);
+}

@@ -7,7 +7,7 @@ use std::path::Path;
 
 pub use cargo::compile;
 
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, sort_by_place};
 use crate::emit::{Emitter, Options, Sides, Target};
 use crate::error::{Cause, Error};
 use crate::model::{Loader, Model};
@@ -173,6 +173,7 @@ impl Builder {
         };
         let mut warnings = [loaded.diagnostics, renamed].concat();
         warnings.retain(|warning| !self.allowed.contains(&warning.code()));
+        sort_by_place(&mut warnings);
         Ok(Run {
             options: Options {
                 target,

@@ -102,6 +102,10 @@ codes! {
     EmptyEnumeration = "empty-enumeration",
     /// A composite must contain itself, so it has no finite value.
     NoValue = "no-value",
+    /// A part of an update is a list, which MAL v1 cannot send.
+    ListInUpdate = "list-in-update",
+    /// A declaration has a suffix in Rust, since an earlier one has its plain name.
+    Renamed = "renamed",
     /// There are more diagnostics than are kept.
     TooManyDiagnostics = "too-many-diagnostics",
 }

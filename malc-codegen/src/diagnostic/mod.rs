@@ -9,7 +9,7 @@ pub use code::Code;
 pub use location::Location;
 pub(crate) use location::Source;
 pub(crate) use report::Report;
-pub use report::Strictness;
+pub use report::{Strictness, sort_by_place};
 
 /// Whether a diagnostic stops the run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -107,7 +107,12 @@ impl Report {
             }
             diagnostics.push(diagnostic);
         }
-        diagnostics.sort_by(|a, b| a.location.order().cmp(&b.location.order()));
+        sort_by_place(&mut diagnostics);
         diagnostics
     }
+}
+
+/// Sorts by file, then by the place in it.
+pub fn sort_by_place(diagnostics: &mut [Diagnostic]) {
+    diagnostics.sort_by(|a, b| a.location.order().cmp(&b.location.order()));
 }

@@ -132,6 +132,13 @@ fn tuple(members: &[impl ToTokens]) -> TokenStream {
     match members {
         [only] => only.to_token_stream(),
         _ if members.len() <= LONGEST_TUPLE => quote!((#(#members),*)),
+        // The nesting must not grow with the input, which would overflow the stack.
+        _ if members.len() > LONGEST_TUPLE * LONGEST_TUPLE => {
+            let groups = members
+                .chunks(members.len().div_ceil(LONGEST_TUPLE))
+                .map(tuple);
+            quote!((#(#groups),*))
+        }
         _ => {
             let (first, rest) = members.split_at(LONGEST_TUPLE - 1);
             let rest = tuple(rest);

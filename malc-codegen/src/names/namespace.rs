@@ -72,7 +72,7 @@ impl<'a> Namespace<'a> {
                     "the {kind} {} is `{name}` in Rust, since `{plain}` is taken",
                     declared.name
                 );
-                Diagnostic::warning(Code::DuplicateName, declared.location, message)
+                Diagnostic::warning(Code::Renamed, declared.location, message)
                     .with_related("this one has the plain name", earlier.location)
             });
         (self.take(name, Some(declared)), warning)

@@ -127,3 +127,12 @@ fn a_flood_of_errors_is_cut_short() {
         (10_001, Some(&Code::TooManyDiagnostics))
     );
 }
+
+#[test]
+fn accessors_that_grow_with_the_cube_of_the_input_are_refused() {
+    let each = |declare: &dyn Fn(usize) -> String| (1..=200).map(declare).collect::<String>();
+    let fields = each(&|number| field(&format!("f{number}"), "MAL::Long"));
+    let leaves = each(&|number| composite(&format!("L{number}"), number + 1, &extends("Lab::T1")));
+    let file = chain(200, "", &fields).replace("</dataTypes>", &format!("{leaves}</dataTypes>"));
+    error(load(file), Code::LimitExceeded, "4000000 inherited entries");
+}

@@ -149,3 +149,19 @@ fn a_construct_of_the_other_version_is_an_error_that_names_the_option() {
             .is_none()
     );
 }
+
+#[test]
+fn a_list_in_an_update_is_one_entry_under_v1_and_a_list_under_v3() {
+    let part = r#"<type area="MAL" name="Long" list="true"/>"#;
+    let file = operations(&format!(
+        r#"<pubsubIP name="p" number="1"><messages><publishNotify>{part}</publishNotify></messages></pubsubIP>"#
+    ));
+    let v1 = warning(
+        load_for(V1, &file),
+        Code::ListInUpdate,
+        "Lab::Bench::p has one MAL::Long",
+    );
+    let is_list = [v1, clean(load_for(V3, &file))]
+        .map(|model| model.operations[0].messages[0].parts[0].ty.list);
+    assert_eq!(is_list, [false, true]);
+}

@@ -1,7 +1,7 @@
 //! `malc check`: every problem of a run, for people or as JSON.
 
 use clap::Args;
-use malc_codegen::__model::{AreaSummary, Loaded};
+use malc_codegen::__model::{AreaSummary, Loaded, name_warnings, sort_by_place};
 use malc_codegen::{Diagnostic, Location, Severity};
 use serde::Serialize;
 
@@ -21,7 +21,11 @@ pub(crate) struct Check {
 
 impl Check {
     pub(crate) fn run(self) -> Result<(), Failure> {
-        let loaded = self.spec.options.loader().load(&self.spec.paths);
+        let mut loaded = self.spec.options.loader().load(&self.spec.paths);
+        loaded
+            .diagnostics
+            .extend(loaded.model.iter().flat_map(name_warnings));
+        sort_by_place(&mut loaded.diagnostics);
         let printed = if self.json {
             print_json(&loaded)
         } else {

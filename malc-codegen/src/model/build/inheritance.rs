@@ -107,24 +107,24 @@ fn cycle(model: &Model, members: &[TypeIndex]) -> Diagnostic {
 
 /// Counts what inheritance would add before any of it is stored.
 fn first_past_limit(model: &Model, order: &[TypeIndex], limits: &Limits) -> Option<TypeIndex> {
-    let mut ancestors_and_fields = vec![(0, 0); model.types.len()];
+    // For each composite, what a concrete child would add as a subtype, and what any inherits.
+    let mut shares_and_fields = vec![(0_usize, 0); model.types.len()];
     let mut entries = 0_usize;
     order.iter().copied().find(|&index| {
         let Some(composite) = model[index].as_composite() else {
             return false;
         };
-        let (ancestors, inherited) = composite
+        let (shares, inherited) = composite
             .parent
-            .map_or((0, 0), |parent| ancestors_and_fields[parent.0]);
-        ancestors_and_fields[index.0] = (ancestors + 1, inherited + composite.own_fields.len());
-        entries = entries.saturating_add(
-            inherited
-                + if model[index].is_abstract() {
-                    0
-                } else {
-                    ancestors
-                },
-        );
+            .map_or((0, 0), |parent| shares_and_fields[parent.0]);
+        let fields = inherited + composite.own_fields.len();
+        shares_and_fields[index.0] = (shares.saturating_add(1 + fields), fields);
+        let as_subtype = if model[index].is_abstract() {
+            0
+        } else {
+            shares
+        };
+        entries = entries.saturating_add(inherited).saturating_add(as_subtype);
         entries > limits.inherited_entries
     })
 }

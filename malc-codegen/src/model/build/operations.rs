@@ -3,7 +3,10 @@
 use super::Builder;
 use super::references::Role;
 use super::unique::Taken;
-use crate::model::{MalVersion, Message, Operation, OperationIndex, Part, Scope, ServiceIndex};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::model::{
+    MalVersion, Message, MessageKind, Operation, OperationIndex, Part, Scope, ServiceIndex,
+};
 use crate::parse::syntax;
 
 impl Builder<'_> {
@@ -53,11 +56,17 @@ impl Builder<'_> {
         service: ServiceIndex,
         name: &str,
     ) -> Operation {
-        let message = |(kind, body): &(_, syntax::Body)| Message {
-            kind: *kind,
-            parts: self.parts(body, name),
-            docs: body.docs.clone(),
-            location: body.location.clone(),
+        let message = |(kind, body): &(_, syntax::Body)| {
+            let mut parts = self.parts(body, name);
+            if *kind == MessageKind::PublishNotify && self.model.mal.version == MalVersion::V1 {
+                self.drop_lists_of_update(&mut parts, name);
+            }
+            Message {
+                kind: *kind,
+                parts,
+                docs: body.docs.clone(),
+                location: body.location.clone(),
+            }
         };
         Operation {
             name: operation.head.name.clone(),
@@ -74,6 +83,23 @@ impl Builder<'_> {
             errors: self.operation_errors(&operation.errors, service, name),
             docs: operation.head.docs.clone(),
             location: operation.head.location.clone(),
+        }
+    }
+
+    /// A v1 message has a list for each part of its updates, and the MAL has no list of lists.
+    /// ESA's generator 8.0 takes the type of the entries.
+    fn drop_lists_of_update(&mut self, parts: &mut [Part], operation: &str) {
+        for part in parts.iter_mut().filter(|part| part.ty.list) {
+            part.ty.list = false;
+            let message = format!(
+                "in MAL v1 a part of an update cannot be a list, so each update of {operation} has one {}",
+                self.model.type_name(part.ty.base)
+            );
+            self.report.push(Diagnostic::warning(
+                Code::ListInUpdate,
+                &part.location,
+                message,
+            ));
         }
     }
 
