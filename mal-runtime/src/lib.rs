@@ -20,6 +20,21 @@ pub mod json;
 pub mod message;
 pub mod schema;
 
+#[cfg(feature = "tokio")]
+mod broker;
+#[cfg(feature = "tokio")]
+mod consumer;
+#[cfg(feature = "tokio")]
+mod context;
+#[cfg(feature = "tokio")]
+mod provider;
+#[cfg(feature = "tokio")]
+mod pubsub;
+#[cfg(feature = "tokio")]
+mod sync;
+#[cfg(feature = "tokio")]
+pub mod transport;
+
 #[doc(hidden)]
 #[path = "private.rs"]
 pub mod __private;
@@ -28,6 +43,15 @@ pub use codec::{Dialect, Encoding};
 pub use limits::Limits;
 pub use types::*;
 pub use version::MalVersion;
+#[cfg(feature = "tokio")]
+pub use {
+    consumer::{Client, Invocation, Progress},
+    context::{AccessControl, Checked, Context, ContextBuilder, Destination, Direction, Listen},
+    provider::{Call, DynamicCall, Endpoint, Handlers, Response},
+    pubsub::{
+        Filter, Key, KeyOf, KeySet, Keys, KeysByName, NamedKeys, Publication, Subscription, Update,
+    },
+};
 
 /// Includes the areas that `malc_codegen` generated in `build.rs`.
 ///

@@ -23,6 +23,12 @@ pub mod v1 {
         serde,
     };
 
+    #[cfg(feature = "tokio")]
+    pub use crate::{
+        Call, Client, Context, Destination, Filter, Handlers, Invocation, Key, KeySet, NamedKeys,
+        Progress, Publication, Response, Subscription, provider::support::*, pubsub::support::*,
+    };
+
     pub use super::descriptors::*;
     pub use crate::{
         Attribute, AttributeList, Blob, DeclaredError, Duration, Element, ElementList, FineTime,

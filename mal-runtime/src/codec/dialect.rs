@@ -88,3 +88,10 @@ impl FromStr for Dialect {
         })
     }
 }
+
+#[cfg(feature = "tokio")]
+impl Dialect {
+    pub(crate) fn has_bare_source(&self) -> bool {
+        self.rules.bare_source
+    }
+}

@@ -176,3 +176,10 @@ impl fmt::Display for Problem {
         }
     }
 }
+
+/// BAD_ENCODING, with the error's text as its extra information.
+impl From<CodecError> for crate::MalError {
+    fn from(error: CodecError) -> Self {
+        Self::new(crate::StandardError::BadEncoding).with_text(error)
+    }
+}

@@ -20,7 +20,7 @@ pub(super) fn write_typed<'a, T: Encode, E: Encoder>(
         .within(|| part.step())
 }
 
-pub(super) fn write_values<'a, E: Encoder>(
+pub(crate) fn write_values<'a, E: Encoder>(
     entries: impl ExactSizeIterator<Item = Option<&'a Value>> + Clone,
     parts: &mut PartWriter<'_, E>,
 ) -> Result<()> {

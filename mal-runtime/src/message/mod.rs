@@ -10,6 +10,7 @@ mod omitted;
 mod outgoing;
 mod parts;
 mod stage;
+mod whole;
 
 use bytes::Bytes;
 
@@ -19,12 +20,14 @@ pub use omitted::OptionalField;
 pub use outgoing::Outgoing;
 pub use stage::Stage;
 
+pub(crate) use columns::{mismatch, write_values};
 pub(crate) use error_body::{read_error, write_error};
 pub(crate) use header::Extras;
 pub(crate) use layout::Layout;
 pub(crate) use omitted::Omitted;
 pub(crate) use outgoing::WriteBody;
 pub(crate) use parts::{PartReader, PartWriter, all_taken, read_parts, write_parts};
+pub(crate) use whole::{body_writer, read_body, unreadable};
 
 use crate::codec::{Encoding, Format};
 

@@ -117,3 +117,12 @@ macro_rules! read_parts {
     }};
 }
 pub(crate) use read_parts;
+
+#[cfg(feature = "tokio")]
+impl<B: crate::codec::Binary> PartWriter<'_, crate::codec::Writer<'_, B>> {
+    /// Takes all further parts, unread, from a body in the same format.
+    pub(crate) fn pass_on(&mut self, rest: crate::codec::Rest<'_>) {
+        self.out.append(rest);
+        self.layout.by_ref().for_each(drop);
+    }
+}

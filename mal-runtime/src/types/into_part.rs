@@ -61,6 +61,12 @@ impl<E: MaybeNull, S: IntoPart<E>, const N: usize> IntoValue<Vec<E>> for [S; N] 
     }
 }
 
+impl IntoPart<crate::message::Parts> for crate::message::Parts {
+    fn into_part(self) -> Self {
+        self
+    }
+}
+
 macro_rules! by_from {
     ($($source:ty => $target:ty),* $(,)?) => {$(
         impl IntoValue<$target> for $source {

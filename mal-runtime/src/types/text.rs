@@ -123,3 +123,15 @@ impl Uri {
             .then_some(scheme)
     }
 }
+
+impl From<Uri> for Identifier {
+    fn from(uri: Uri) -> Self {
+        Self(uri.0)
+    }
+}
+
+impl From<Identifier> for Uri {
+    fn from(identifier: Identifier) -> Self {
+        Self(identifier.0)
+    }
+}

@@ -1,0 +1,286 @@
+//! The broker's decisions, with no socket and no clock: who is registered, who gets which update,
+//! and what the NOTIFY's body is.
+//!
+//! A registration belongs to the link that it came on, so nobody on another link can replace, end
+//! or use it by copying a URI.
+
+mod index;
+mod interest;
+mod published;
+mod publishers;
+mod sized;
+mod v1;
+mod v3;
+
+use std::{collections::VecDeque, vec::Vec};
+
+use foldhash::HashMap;
+
+pub(crate) use interest::{Interest, Selection};
+pub(crate) use published::{Published, Updates};
+pub(crate) use publishers::OfferedKeys;
+pub(crate) use v1::{has_wildcard, wildcard_key};
+pub(crate) use v3::{FilterValues, is_v1_wildcard, passes};
+
+use self::{index::Index, publishers::Publishers};
+use crate::{
+    Identifier, Limits, MalError, MalVersion, Uri, limits::too_many, message::Header, v1::QoSLevel,
+};
+
+pub(crate) type LinkId = u64;
+type SubscriptionId = u64;
+
+/// What a registration takes besides its body, roughly.
+const REGISTRATION_OVERHEAD: usize = 512;
+/// How many subscriptions that a NOTIFY error ended are remembered.
+const REMEMBERED_ENDS: usize = 256;
+
+/// What later messages of a registration take from its first (CCSDS 521.0-B-2, tables 3-35 to 3-44).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct First {
+    pub(crate) transaction_id: i64,
+    qos_level: QoSLevel,
+    priority: u32,
+}
+
+impl First {
+    fn of(header: &Header) -> Self {
+        Self {
+            transaction_id: header.transaction_id,
+            qos_level: header.qos_level(),
+            priority: header.priority(),
+        }
+    }
+
+    /// Gives a header the QoS level and priority.
+    pub(crate) fn impose(self, header: &mut Header) {
+        if (header.qos_level(), header.priority()) != (self.qos_level, self.priority) {
+            header.set_qos_level(self.qos_level).set_priority(self.priority);
+        }
+    }
+}
+
+/// A subscription is its consumer's address and its id, and nothing more (3.5.6.3 d).
+type Name = (Uri, Identifier);
+
+struct Subscription<S> {
+    link: LinkId,
+    name: Name,
+    first: First,
+    interest: Interest,
+    size: usize,
+    subscriber: S,
+}
+
+/// The registrations of one broker. `S` is what its driver needs to reach a subscriber.
+pub(crate) struct Broker<S> {
+    subscriptions: HashMap<SubscriptionId, Subscription<S>>,
+    names: HashMap<LinkId, HashMap<Name, SubscriptionId>>,
+    index: Index,
+    ended: VecDeque<(LinkId, Name, i64)>,
+    next_id: SubscriptionId,
+    subscription_memory: usize,
+    publishers: Publishers,
+    /// Reused by each PUBLISH.
+    candidates: Vec<(SubscriptionId, usize)>,
+}
+
+impl<S> Default for Broker<S> {
+    fn default() -> Self {
+        Self {
+            subscriptions: HashMap::default(),
+            names: HashMap::default(),
+            index: Index::default(),
+            ended: VecDeque::new(),
+            next_id: 0,
+            subscription_memory: 0,
+            publishers: Publishers::default(),
+            candidates: Vec::new(),
+        }
+    }
+}
+
+/// The content of a REGISTER.
+pub(crate) struct Register {
+    pub(crate) id: Identifier,
+    pub(crate) interest: Interest,
+    /// The memory that its body took.
+    pub(crate) size: usize,
+}
+
+impl<S> Broker<S> {
+    pub(crate) fn subscriptions(&self) -> usize {
+        self.subscriptions.len()
+    }
+
+    /// Whether a REGISTER crossed the NOTIFY error that ended its subscription. It must not revive
+    /// it (3.5.6.10.2 f).
+    pub(crate) fn is_stale(&self, link: LinkId, header: &Header, id: &Identifier) -> bool {
+        self.ended.iter().any(|(ended_link, (from, ended_id), transaction_id)| {
+            (*ended_link, *transaction_id, from, ended_id)
+                == (link, header.transaction_id, &header.from, id)
+        })
+    }
+
+    /// Adds a subscription, or replaces it. A refusal ends the one that it would have replaced.
+    pub(crate) fn register(
+        &mut self,
+        link: LinkId,
+        header: &Header,
+        Register { id, interest, size }: Register,
+        limits: &Limits,
+        subscriber: impl FnOnce(First) -> S,
+    ) -> (First, Result<(), MalError>) {
+        let first = self.deregister(link, header, &id).unwrap_or(First::of(header));
+        let size = size + header_size(header) + interest.index_size();
+        if self.subscriptions.len() >= limits.subscriptions() {
+            return (first, Err(too_many("subscriptions", limits.subscriptions())));
+        }
+        if let Err(error) = self.check_memory(size, limits) {
+            return (first, Err(error));
+        }
+        let (number, name) = (self.next_id, (header.from.clone(), id));
+        self.next_id += 1;
+        self.subscription_memory += size;
+        self.index.insert(number, &interest);
+        self.names.entry(link).or_default().insert(name.clone(), number);
+        let subscriber = subscriber(first);
+        self.subscriptions
+            .insert(number, Subscription { link, name, first, interest, size, subscriber });
+        (first, Ok(()))
+    }
+
+    pub(crate) fn deregister(
+        &mut self,
+        link: LinkId,
+        header: &Header,
+        id: &Identifier,
+    ) -> Option<First> {
+        let number = *self.names.get(&link)?.get(&(header.from.clone(), id.clone()))?;
+        self.remove(number).map(|subscription| subscription.first)
+    }
+
+    /// Ends the subscriptions of one link, or of all, that `chosen` picks. The driver sends each a
+    /// NOTIFY error.
+    pub(crate) fn end(&mut self, link: Option<LinkId>, chosen: impl Fn(&S) -> bool) -> Vec<S> {
+        let mut numbers: Vec<_> = match link {
+            Some(link) => {
+                self.names.get(&link).into_iter().flat_map(HashMap::values).copied().collect()
+            }
+            None => self.subscriptions.keys().copied().collect(),
+        };
+        numbers.retain(|number| chosen(&self.subscriptions[number].subscriber));
+        numbers.sort_unstable();
+        let ended = numbers.into_iter().filter_map(|number| {
+            let Subscription { link, name, first, subscriber, .. } = self.remove(number)?;
+            self.ended.truncate(REMEMBERED_ENDS - 1);
+            self.ended.push_front((link, name, first.transaction_id));
+            Some(subscriber)
+        });
+        ended.collect()
+    }
+
+    /// Forgets all that came on a link.
+    pub(crate) fn remove_link(&mut self, link: LinkId) {
+        for number in self.names.remove(&link).into_iter().flat_map(HashMap::into_values) {
+            self.remove(number);
+        }
+        self.ended.retain(|(ended, ..)| *ended != link);
+        self.publishers.remove_link(link);
+    }
+
+    fn remove(&mut self, number: SubscriptionId) -> Option<Subscription<S>> {
+        let subscription = self.subscriptions.remove(&number)?;
+        self.subscription_memory -= subscription.size;
+        self.index.remove(number, &subscription.interest);
+        if let Some(names) = self.names.get_mut(&subscription.link) {
+            names.remove(&subscription.name);
+        }
+        Some(subscription)
+    }
+
+    /// Adds a publisher's registration, or replaces its keys. A refusal ends the one that it would
+    /// have replaced.
+    pub(crate) fn register_publisher(
+        &mut self,
+        link: LinkId,
+        header: &Header,
+        keys: OfferedKeys,
+        size: usize,
+        limits: &Limits,
+    ) -> (First, Result<(), MalError>) {
+        let first = self.deregister_publisher(link, header).unwrap_or(First::of(header));
+        let size = size + header_size(header);
+        let room = match self.publishers.count() < limits.publishers() {
+            true => self.check_memory(size, limits),
+            false => Err(too_many("publishers", limits.publishers())),
+        };
+        (first, room.map(|()| self.publishers.insert(link, header, first, keys, size)))
+    }
+
+    pub(crate) fn deregister_publisher(&mut self, link: LinkId, header: &Header) -> Option<First> {
+        self.publishers.remove(link, header)
+    }
+
+    /// The first message of the registration under which a PUBLISH falls.
+    pub(crate) fn publisher(&self, link: LinkId, header: &Header) -> Option<First> {
+        self.publishers.find(link, header).map(|registration| registration.first)
+    }
+
+    fn check_memory(&self, size: usize, limits: &Limits) -> Result<(), MalError> {
+        match self.subscription_memory + self.publishers.memory() + size
+            <= limits.registration_memory()
+        {
+            true => Ok(()),
+            false => Err(too_many("registration_memory", limits.registration_memory())),
+        }
+    }
+
+    /// Calls `notify` once for each subscription that gets any of the updates, or refuses them all.
+    pub(crate) fn publish(
+        &mut self,
+        link: LinkId,
+        header: &Header,
+        updates: &Updates,
+        mut notify: impl FnMut(&Identifier, &mut S, Selection<'_>),
+    ) -> Result<(), MalError> {
+        let registration =
+            self.publishers.find(link, header).ok_or(crate::StandardError::IncorrectState)?;
+        let events = registration.events(header, updates)?;
+        self.candidates.clear();
+        for (position, event) in events.iter().enumerate() {
+            self.index.candidates(event, |number| self.candidates.push((number, position)));
+        }
+        self.candidates.sort_unstable();
+        self.candidates.dedup();
+        let mut chosen = smallvec::SmallVec::<[usize; 8]>::new();
+        for group in self.candidates.chunk_by(|a, b| a.0 == b.0) {
+            let Some(Subscription { name, interest, subscriber, .. }) =
+                self.subscriptions.get_mut(&group[0].0)
+            else {
+                continue;
+            };
+            chosen.clear();
+            chosen.extend(
+                group
+                    .iter()
+                    .map(|(_, position)| *position)
+                    .filter(|at| interest.matches(&events[*at])),
+            );
+            if !chosen.is_empty() {
+                notify(&name.1, subscriber, interest.selection(&chosen, &events));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The memory that keeping parts of a header may take.
+fn header_size(header: &Header) -> usize {
+    let text = header.from.len()
+        + header.to.len()
+        + header.session_name().len()
+        + header.network_zone().len();
+    let domain = header.domain().iter().map(|part| part.len() + size_of::<Identifier>());
+    REGISTRATION_OVERHEAD + text + if header.version == MalVersion::V1 { domain.sum() } else { 0 }
+}

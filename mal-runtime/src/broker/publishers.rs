@@ -1,0 +1,155 @@
+//! Who may publish what (CCSDS 521.0-B-2, 3.5.6.8).
+
+use std::{sync::Arc, vec::Vec};
+
+use foldhash::HashMap;
+use smallvec::{SmallVec, smallvec};
+
+use super::{
+    First, LinkId, Updates,
+    interest::{Event, Update},
+    v1,
+};
+use crate::{
+    Element, Identifier, MalError, MalVersion, StandardError, Uri,
+    message::{Extras, Header},
+    schema::OperationId,
+    v1::EntityKey,
+};
+
+/// The keys of a PUBLISH_REGISTER.
+pub(crate) enum OfferedKeys {
+    Patterns(Vec<EntityKey>),
+    /// Their types are not kept: no broker checks them, and ESA's test bed mixes them.
+    Names(Vec<Identifier>),
+}
+
+pub(super) struct Registration {
+    pub(super) first: First,
+    version: MalVersion,
+    operation: OperationId,
+    scope: Arc<Extras>,
+    keys: OfferedKeys,
+    size: usize,
+}
+
+impl Registration {
+    /// Whether it holds for a message's operation, session and domain or a parent domain.
+    fn covers(&self, header: &Header) -> bool {
+        let (own, other) = (self.operation, header.operation);
+        self.version == header.version
+            && match self.version {
+                MalVersion::V3 => own == other,
+                MalVersion::V1 => {
+                    OperationId { area_version: other.area_version, ..own } == other
+                        && v1::same_session(&self.scope, &header.extras)
+                        && header.domain().starts_with(&self.scope.domain)
+                }
+            }
+    }
+
+    /// The updates of a PUBLISH, unless any has keys that were not registered.
+    pub(super) fn events<'a>(
+        &'a self,
+        header: &'a Header,
+        updates: &'a Updates,
+    ) -> Result<SmallVec<[Event<'a>; 1]>, MalError> {
+        let unknown = || MalError::new(StandardError::Unknown);
+        match (&self.keys, updates) {
+            (OfferedKeys::Patterns(patterns), Updates::V1(updates)) => {
+                let keys = updates.iter().map(|update| &update.key);
+                let refused = keys
+                    .filter(|key| !patterns.iter().any(|pattern| v1::key_matches(pattern, key)));
+                let refused: Vec<_> = refused.cloned().collect();
+                match refused.is_empty() {
+                    true => Ok(updates
+                        .iter()
+                        .map(|update| Event { header, update: Update::V1(update) })
+                        .collect()),
+                    false => Err(unknown().with_extra(Element::new(refused))),
+                }
+            }
+            (OfferedKeys::Names(names), Updates::V3(update))
+                if update.key_values.as_ref().map_or(0, Vec::len) == names.len() =>
+            {
+                Ok(smallvec![Event { header, update: Update::V3(update, names) }])
+            }
+            _ => {
+                Err(unknown()
+                    .with_cause("the number of key values is not that of the registered keys"))
+            }
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Publishers {
+    links: HashMap<LinkId, HashMap<Uri, Vec<Registration>>>,
+    count: usize,
+    memory: usize,
+}
+
+impl Publishers {
+    pub(super) fn count(&self) -> usize {
+        self.count
+    }
+
+    pub(super) fn memory(&self) -> usize {
+        self.memory
+    }
+
+    pub(super) fn insert(
+        &mut self,
+        link: LinkId,
+        header: &Header,
+        first: First,
+        keys: OfferedKeys,
+        size: usize,
+    ) {
+        let (version, operation, scope) = (header.version, header.operation, header.extras.clone());
+        let registration = Registration { first, version, operation, scope, keys, size };
+        self.links
+            .entry(link)
+            .or_default()
+            .entry(header.from.clone())
+            .or_default()
+            .push(registration);
+        self.count += 1;
+        self.memory += size;
+    }
+
+    /// The registration for the nearest domain.
+    pub(super) fn find(&self, link: LinkId, header: &Header) -> Option<&Registration> {
+        let own = self.links.get(&link)?.get(&header.from)?.iter();
+        own.filter(|registration| registration.covers(header))
+            .max_by_key(|registration| registration.scope.domain.len())
+    }
+
+    /// Removes the registration for just this domain.
+    pub(super) fn remove(&mut self, link: LinkId, header: &Header) -> Option<First> {
+        let senders = self.links.get_mut(&link)?;
+        let own = senders.get_mut(&header.from)?;
+        let same = |other: &Registration| {
+            other.covers(header) && other.scope.domain.len() == header.domain().len()
+        };
+        let removed = own.swap_remove(own.iter().position(same)?);
+        if own.is_empty() {
+            senders.remove(&header.from);
+        }
+        self.forget(&removed);
+        Some(removed.first)
+    }
+
+    pub(super) fn remove_link(&mut self, link: LinkId) {
+        for registration in
+            self.links.remove(&link).into_iter().flat_map(HashMap::into_values).flatten()
+        {
+            self.forget(&registration);
+        }
+    }
+
+    fn forget(&mut self, registration: &Registration) {
+        self.count -= 1;
+        self.memory -= registration.size;
+    }
+}

@@ -1,0 +1,104 @@
+//! The unread replies of one interaction, and its state.
+
+use std::{
+    collections::VecDeque,
+    task::{Context, Poll, Waker},
+};
+
+use crate::{Limits, MalError, interaction::ConsumerState, message::Message};
+
+pub(super) struct Mailbox {
+    pub(super) state: ConsumerState,
+    messages: VecDeque<Message>,
+    octets: usize,
+    /// What ended it, to be read after the messages.
+    failure: Option<MalError>,
+    /// The other side knows that it has ended.
+    pub(super) settled: bool,
+    reader: Option<Waker>,
+    /// The link, while it waits for room, and the counts at which there is some.
+    link: Option<(Waker, usize, usize)>,
+}
+
+impl Mailbox {
+    pub(super) fn new(state: ConsumerState) -> Self {
+        Self {
+            state,
+            messages: VecDeque::new(),
+            octets: 0,
+            failure: None,
+            settled: false,
+            reader: None,
+            link: None,
+        }
+    }
+
+    pub(super) fn push(&mut self, message: Message) {
+        self.octets += message.body.len();
+        // Most interactions have one reply.
+        if self.messages.capacity() == 0 {
+            self.messages.reserve_exact(1);
+        }
+        self.messages.push_back(message);
+    }
+
+    pub(super) fn pop(&mut self) -> Option<Message> {
+        let message = self.messages.pop_front()?;
+        self.octets -= message.body.len();
+        let (count, octets) = (self.messages.len(), self.octets);
+        if let Some((link, ..)) =
+            self.link.take_if(|(_, most, most_octets)| count <= *most && octets <= *most_octets)
+        {
+            link.wake();
+        }
+        Some(message)
+    }
+
+    /// Ends the interaction, unless it has ended.
+    pub(super) fn fail(&mut self, error: impl FnOnce() -> MalError) {
+        if self.state != ConsumerState::Ended {
+            self.end(Some(error()));
+        }
+    }
+
+    pub(super) fn end(&mut self, failure: Option<MalError>) {
+        (self.state, self.failure) = (ConsumerState::Ended, failure);
+        self.link.take().inspect(|(link, ..)| link.wake_by_ref());
+    }
+
+    pub(super) fn failure(&self) -> Option<&MalError> {
+        self.failure.as_ref()
+    }
+
+    /// Who is to be woken after a change, once the lock is given up.
+    pub(super) fn take_reader(&mut self) -> Option<Waker> {
+        self.reader.take()
+    }
+
+    pub(super) fn wait<T>(&mut self, cx: &Context<'_>) -> Poll<T> {
+        self.reader = Some(cx.waker().clone());
+        Poll::Pending
+    }
+
+    /// The limit that the queue has reached, if any.
+    pub(super) fn full(&self, limits: &Limits) -> Option<(&'static str, usize)> {
+        if self.messages.len() > limits.receive_queue() {
+            Some(("receive_queue", limits.receive_queue()))
+        } else {
+            (self.octets > limits.receive_queue_memory())
+                .then(|| ("receive_queue_memory", limits.receive_queue_memory()))
+        }
+    }
+
+    /// Ready when the queue is half empty, or nothing more will be put in.
+    pub(super) fn poll_room(&mut self, limits: &Limits, cx: &Context<'_>) -> Poll<()> {
+        let (most, most_octets) = (limits.receive_queue() / 2, limits.receive_queue_memory() / 2);
+        if self.state == ConsumerState::Ended
+            || self.messages.len() <= most && self.octets <= most_octets
+        {
+            return Poll::Ready(());
+        }
+        self.link = Some((cx.waker().clone(), most, most_octets));
+        Poll::Pending
+    }
+}

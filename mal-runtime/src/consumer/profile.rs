@@ -1,0 +1,164 @@
+//! What all calls of one consumer or publisher share.
+
+use std::{
+    format,
+    sync::{Arc, Mutex},
+};
+
+use crate::{
+    Blob, Context, Destination, MalError, MalVersion, Time, Uri,
+    codec::{Format, Setting},
+    context::{Core, EarlyNotify, Peer, Reregistration, Route, Site, Wire, random_id},
+    message::{Body, Extras, Header, Layout, Message, Stage, read_body, unreadable},
+    schema::{Operation, Service},
+    sync::lock,
+};
+
+pub(crate) struct Profile {
+    /// Keeps the context alive.
+    pub(crate) context: Context,
+    pub(crate) service: &'static Service,
+    pub(crate) provider: Line,
+    pub(crate) broker: Line,
+    pub(crate) reading: Arc<Reading>,
+    pub(crate) domain: std::vec::Vec<crate::Identifier>,
+    extras: Arc<Extras>,
+    pub(crate) authentication_id: Mutex<Blob>,
+    pub(crate) reply_to: Option<Arc<Site>>,
+    pub(crate) reregistration: Reregistration,
+    pub(crate) format: Format,
+}
+
+/// How replies are read. The link's table holds this, and must not keep the consumer alive.
+pub(crate) struct Reading {
+    pub(crate) core: Arc<Core>,
+    pub(crate) wire: Wire,
+    pub(crate) early_notify: EarlyNotify,
+}
+
+/// The way to one remote endpoint.
+pub(crate) struct Line {
+    pub(crate) uri: Uri,
+    route: Arc<Route>,
+    /// The link that was last used, and this side's URI on it.
+    last: Mutex<Option<(Arc<Peer>, Uri)>>,
+}
+
+impl Line {
+    pub(crate) fn new(uri: Uri, route: Arc<Route>) -> Self {
+        Self { uri, route, last: Mutex::default() }
+    }
+}
+
+impl Profile {
+    pub(super) fn new(
+        context: &Context,
+        service: &'static Service,
+        destination: Destination,
+        provider: Line,
+        broker: Line,
+    ) -> Self {
+        let Destination { wire, extras, reply_to, early_notify, reregistration, .. } = destination;
+        let version = service.area().mal_version();
+        Self {
+            context: context.clone(),
+            service,
+            provider,
+            broker,
+            format: wire.format(version),
+            domain: extras.domain.clone(),
+            extras: if version == MalVersion::V1 {
+                Arc::new(extras)
+            } else {
+                wire.supplements.clone()
+            },
+            authentication_id: Mutex::new(wire.authentication_id.clone()),
+            reading: Arc::new(Reading { core: context.core().clone(), wire, early_notify }),
+            reply_to,
+            reregistration,
+        }
+    }
+
+    pub(crate) fn setting(&self) -> Setting<'_> {
+        self.reading.core.setting(&self.format, Some(self.service.area()))
+    }
+
+    /// A living link for a line, and the consumer's URI on it.
+    pub(crate) async fn link(&self, line: &Line) -> Result<(Arc<Peer>, Uri), MalError> {
+        if let Some(last) = lock(&line.last).as_ref().filter(|(peer, _)| peer.lost().is_none()) {
+            return Ok(last.clone());
+        }
+        // Boxed, so that the future of every call need not have room for dialling.
+        let peer = std::boxed::Box::pin(line.route.peer()).await?;
+        let mut last = lock(&line.last);
+        last.take_if(|(known, _)| !Arc::ptr_eq(known, &peer));
+        Ok(last.get_or_insert_with(|| (peer.clone(), self.new_source(&peer))).clone())
+    }
+
+    /// A URI for this side that nothing else uses.
+    pub(crate) fn new_source(&self, peer: &Peer) -> Uri {
+        let number = self.reading.core.next_number();
+        match &self.reply_to {
+            Some(site) => format!("{}/c{number}", site.address()).into(),
+            None => peer.link.source_uri(number, self.format.dialect()),
+        }
+    }
+
+    /// Where anyone can send a reply, the id must not be guessed.
+    pub(crate) fn new_transaction_id(&self) -> Result<i64, MalError> {
+        if self.reply_to.is_some() {
+            random_id()
+        } else {
+            Ok(self.reading.core.next_transaction_id())
+        }
+    }
+
+    pub(crate) fn header(
+        &self,
+        operation: &Operation,
+        stage: Stage,
+        from: Uri,
+        to: &Uri,
+    ) -> Result<Header, MalError> {
+        let mut header = Header::with_extras(
+            self.format.mal_version(),
+            operation.id(),
+            stage,
+            self.extras.clone(),
+        );
+        (header.from, header.to, header.transaction_id) =
+            (from, to.clone(), self.new_transaction_id()?);
+        self.stamp(&mut header);
+        Ok(header)
+    }
+
+    /// Sets the fields that change from message to message.
+    pub(crate) fn stamp(&self, header: &mut Header) {
+        header.timestamp = Time::now();
+        header.authentication_id.clone_from(&lock(&self.authentication_id));
+    }
+}
+
+impl Reading {
+    pub(crate) fn body<B: Body>(
+        &self,
+        operation: &'static Operation,
+        message: &Message,
+    ) -> Result<B, MalError> {
+        let format = self.wire.format_of(message);
+        let layout = Layout::new(Some(operation), message.header.stage, format.rules());
+        read_body(self.core.setting(&format, Some(operation.area())), layout, &message.body)
+            .map_err(|error| unreadable(&error, &format))
+    }
+
+    /// The error that a message holds.
+    pub(crate) fn error(&self, operation: &'static Operation, message: &Message) -> MalError {
+        let format = self.wire.format_of(message);
+        crate::message::read_error(
+            Some(operation),
+            self.core.setting(&format, Some(operation.area())),
+            &message.body,
+        )
+        .unwrap_or_else(|error| unreadable(&error, &format))
+    }
+}

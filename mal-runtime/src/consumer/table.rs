@@ -1,0 +1,113 @@
+//! Finds the interaction that a reply belongs to.
+//!
+//! Each link has a table of its own, so a reply on another link cannot answer or end a call, unless
+//! that call has asked for replies at a listener.
+
+use std::sync::{Arc, Mutex};
+
+use foldhash::HashMap;
+
+use super::exchange::Exchange;
+use crate::{
+    Direction, Identifier, Limits, MalError,
+    context::{Pause, Peer},
+    limits::too_many,
+    message::{Header, Message, Stage},
+    sync::lock,
+};
+
+#[derive(Default)]
+pub(crate) struct Exchanges(Mutex<Table>);
+
+#[derive(Default)]
+struct Table {
+    by_id: HashMap<i64, Arc<Exchange>>,
+    /// Each subscription and publisher has an endpoint of its own. Brokers differ in the transaction
+    /// id that they give a NOTIFY, and ESA's ends all subscriptions of an endpoint with one.
+    by_name: HashMap<Identifier, Arc<Exchange>>,
+    calls: usize,
+}
+
+impl Exchanges {
+    pub(super) fn open(
+        &self,
+        id: i64,
+        name: Option<&Identifier>,
+        exchange: &Arc<Exchange>,
+        limits: &Limits,
+    ) -> Result<(), MalError> {
+        let mut table = lock(&self.0);
+        match name {
+            None if table.calls >= limits.transactions() => {
+                return Err(too_many("transactions", limits.transactions()));
+            }
+            None => table.calls += 1,
+            Some(name) => drop(table.by_name.insert(name.clone(), exchange.clone())),
+        }
+        table.by_id.insert(id, exchange.clone());
+        Ok(())
+    }
+
+    pub(super) fn close(&self, ids: &[i64], name: Option<&Identifier>) {
+        let mut table = lock(&self.0);
+        ids.iter().for_each(|id| drop(table.by_id.remove(id)));
+        match name {
+            None => table.calls -= 1,
+            Some(name) => drop(table.by_name.remove(name)),
+        }
+    }
+
+    /// Files an interaction under one more transaction id.
+    pub(super) fn alias(&self, id: i64, exchange: &Arc<Exchange>) {
+        lock(&self.0).by_id.insert(id, exchange.clone());
+    }
+
+    pub(super) fn forget(&self, ids: &[i64]) {
+        let mut table = lock(&self.0);
+        ids.iter().for_each(|id| drop(table.by_id.remove(id)));
+    }
+
+    pub(super) fn count(&self) -> usize {
+        let table = lock(&self.0);
+        table.calls + table.by_name.len()
+    }
+
+    pub(crate) fn fail_all(&self, error: &MalError) {
+        lock(&self.0).by_id.values().for_each(|exchange| exchange.fail(error));
+    }
+
+    fn find(&self, peer: &Peer, header: &Header) -> Option<Arc<Exchange>> {
+        let table = lock(&self.0);
+        let flows = matches!(header.stage, Stage::Notify | Stage::Publish);
+        let by_name =
+            flows.then(|| table.by_name.get(peer.transport.split(&header.to).1)).flatten();
+        by_name.or_else(|| table.by_id.get(&header.transaction_id)).cloned()
+    }
+
+    /// For a reply that did not come on its call's link, all that it says must fit.
+    fn find_returning(&self, header: &Header) -> Option<Arc<Exchange>> {
+        let exchange = lock(&self.0).by_id.get(&header.transaction_id)?.clone();
+        let (own, other) = exchange.ends.as_ref()?;
+        ((own, other) == (&header.to, &header.from) && exchange.concerns(header))
+            .then_some(exchange)
+    }
+}
+
+/// Takes a reply, a NOTIFY or an error. One for no open interaction is dropped.
+pub(crate) fn receive(
+    peer: &Arc<Peer>,
+    mut message: Message,
+    intact: Result<(), MalError>,
+) -> Option<Pause> {
+    let header = &message.header;
+    let found = peer
+        .exchanges
+        .find(peer, header)
+        .or_else(|| peer.site.as_ref()?.returns.find_returning(header));
+    let Some(exchange) = found else {
+        tracing::debug!(stage = %header.stage, header.transaction_id, from = ?header.from, "dropped a reply that nobody awaits");
+        return None;
+    };
+    let checked = peer.check(Direction::Incoming, &mut message.header);
+    exchange.receive(peer, checked.and(intact).map(|()| message))
+}

@@ -1,0 +1,212 @@
+//! The context's side of the transport interface.
+
+use std::{
+    boxed::Box,
+    fmt,
+    pin::Pin,
+    sync::{Arc, atomic::Ordering},
+    task::{Context, Poll},
+};
+
+use super::{Core, Origin, Peer, Site, shutting_down};
+use crate::{
+    Limits, MalError, consumer,
+    limits::too_many,
+    message::{Message, Stage},
+    provider::Dispatcher,
+    sync::lock,
+    transport::{BoxFuture, Link, Transport},
+};
+
+/// Where a transport attaches its links.
+#[derive(Clone)]
+pub struct Inbox(Arc<Inner>);
+
+struct Inner {
+    core: Arc<Core>,
+    transport: Arc<dyn Transport>,
+    origin: Origin,
+    site: Option<Arc<Site>>,
+}
+
+impl Inner {
+    fn listening_site(&self) -> Option<&Site> {
+        self.site.as_deref().filter(|_| self.origin == Origin::Accepted)
+    }
+}
+
+impl Drop for Inner {
+    fn drop(&mut self) {
+        self.listening_site().inspect(|site| site.listeners.remove(1));
+    }
+}
+
+impl Inbox {
+    pub(super) fn new(
+        core: &Arc<Core>,
+        transport: &Arc<dyn Transport>,
+        origin: Origin,
+        site: Option<&Arc<Site>>,
+    ) -> Self {
+        let inner =
+            Inner { core: core.clone(), transport: transport.clone(), origin, site: site.cloned() };
+        inner.listening_site().inspect(|site| site.listeners.add(1));
+        Self(Arc::new(inner))
+    }
+
+    /// The context's limits.
+    pub fn limits(&self) -> &Limits {
+        &self.0.core.limits
+    }
+
+    /// Waits until a listener is to stop. For a link that is being dialled, that is never.
+    pub async fn stopped(&self) {
+        match self.0.listening_site() {
+            Some(site) => site.open.at_most(0).await,
+            None => std::future::pending().await,
+        }
+    }
+
+    /// Takes a new link, unless the context has too many or is shut down.
+    pub fn attach(&self, link: Arc<dyn Link>) -> Result<Receiver, MalError> {
+        let Inner { core, transport, origin, site } = &*self.0;
+        let mut peers = lock(&core.peers);
+        if core.closed.load(Ordering::SeqCst)
+            || self.0.listening_site().is_some_and(|site| site.open.get() == 0)
+        {
+            return Err(shutting_down());
+        }
+        if *origin != Origin::Local && peers.len() >= core.limits.connections() {
+            let connections = peers.values().filter(|peer| peer.origin != Origin::Local).count();
+            if connections >= core.limits.connections() {
+                return Err(too_many("connections", core.limits.connections()));
+            }
+        }
+        let peer = Arc::new(Peer {
+            id: core.next_number(),
+            core: core.clone(),
+            link,
+            transport: transport.clone(),
+            origin: *origin,
+            site: site.clone(),
+            exchanges: Default::default(),
+            running: Default::default(),
+            running_memory: Default::default(),
+            brokers: Default::default(),
+            lost: Default::default(),
+            attached: Default::default(),
+        });
+        peer.attached.add(1);
+        peers.insert(peer.id, peer.clone());
+        tracing::debug!(remote = %peer.link.remote_address(), ?origin, "a link has begun");
+        Ok(Receiver { peer, dispatcher: Dispatcher::default() })
+    }
+}
+
+/// Takes the messages that arrive on one link. Dropping it tells the context that the link is gone.
+pub struct Receiver {
+    peer: Arc<Peer>,
+    dispatcher: Dispatcher,
+}
+
+impl Receiver {
+    /// A handle on the link.
+    pub fn attached(&self) -> Attached {
+        Attached(self.peer.clone())
+    }
+
+    /// Hands a message over. A [`Pause`] must be awaited before the next one.
+    ///
+    /// A handler runs within this call until it first waits, so handlers start in the order of their
+    /// messages, and one that never waits costs no task.
+    #[must_use]
+    pub fn deliver(&mut self, message: Message) -> Option<Pause> {
+        self.route(message, Ok(()))
+    }
+
+    /// Hands over a message whose body could not be taken. If it is a call, the peer gets `error`;
+    /// if it is a reply, the caller does.
+    #[must_use]
+    pub fn refuse(&mut self, message: Message, error: MalError) -> Option<Pause> {
+        self.route(message, Err(error))
+    }
+
+    fn route(&mut self, message: Message, intact: Result<(), MalError>) -> Option<Pause> {
+        let header = &message.header;
+        let (stage, is_error) = (header.stage, header.is_error);
+        tracing::trace!(%stage, header.transaction_id, is_error, from = ?header.from, to = ?header.to, "received");
+        match (stage.is_initial(), is_error) {
+            (true, false) => self.dispatcher.dispatch(&self.peer, message, intact),
+            // No such message exists, and an error is never answered.
+            (true, true) if stage != Stage::Publish => None,
+            _ => consumer::receive(&self.peer, message, intact),
+        }
+    }
+
+    /// Says that nothing more will arrive, and waits for the handlers that still run, whose replies
+    /// can go out until the receiver is dropped.
+    pub async fn finish(&mut self, cause: impl fmt::Display) {
+        self.peer.lose(cause);
+        let _ = tokio::time::timeout(
+            self.peer.core.limits.shutdown_timeout(),
+            self.peer.running.at_most(0),
+        )
+        .await;
+    }
+}
+
+impl Drop for Receiver {
+    fn drop(&mut self) {
+        let peer = &self.peer;
+        peer.link.close();
+        peer.lose("it was closed");
+        peer.backlog().release();
+        lock(&peer.core.peers).remove(&peer.id);
+        peer.attached.remove(1);
+    }
+}
+
+/// A link that has been attached.
+#[derive(Clone)]
+pub struct Attached(pub(super) Arc<Peer>);
+
+impl Attached {
+    /// The context's limits.
+    pub fn limits(&self) -> &Limits {
+        &self.0.core.limits
+    }
+
+    /// Says why the link has failed. Its open calls end with DESTINATION_LOST and this cause.
+    pub fn lose(&self, cause: impl fmt::Display) {
+        self.0.lose(cause);
+    }
+}
+
+/// A wait for room, during which no more is to be read from a link.
+#[must_use]
+pub struct Pause(BoxFuture<'static, ()>);
+
+impl Pause {
+    pub(crate) fn until(done: impl Future<Output = ()> + Send + 'static) -> Self {
+        Self(Box::pin(done))
+    }
+}
+
+impl Future for Pause {
+    type Output = ();
+
+    fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
+        self.0.as_mut().poll(cx)
+    }
+}
+
+macro_rules! opaque_debug {
+    ($($type:ident)*) => {$(
+        impl fmt::Debug for $type {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_struct(stringify!($type)).finish_non_exhaustive()
+            }
+        }
+    )*};
+}
+opaque_debug!(Inbox Receiver Attached Pause);

@@ -1,0 +1,128 @@
+//! A listener and the endpoints behind it.
+
+use std::{
+    collections::HashMap,
+    fmt, format,
+    net::SocketAddr,
+    sync::{Arc, Mutex, OnceLock, atomic::Ordering},
+    vec::Vec,
+};
+
+use super::{Core, Inbox, Origin, shutting_down};
+use crate::{
+    Identifier, MalError, StandardError, Uri,
+    consumer::Exchanges,
+    provider::Station,
+    sync::lock,
+    transport::{Gauge, Transport},
+};
+
+/// ESA's consumers look for a provider's private broker under its name with this appended.
+const ESA_BROKER_SUFFIX: &str = "InternalBroker";
+
+pub(crate) struct Site {
+    pub(super) transport: Arc<dyn Transport>,
+    /// Known once it listens.
+    address: OnceLock<Uri>,
+    pub(super) stations: Mutex<HashMap<Identifier, Arc<Station>>>,
+    /// The calls whose replies may come to this listener.
+    pub(crate) returns: Exchanges,
+    /// 1 until it is to stop.
+    pub(super) open: Gauge,
+    /// 1 until the transport has freed the address.
+    pub(super) listeners: Gauge,
+}
+
+impl Site {
+    pub(crate) fn address(&self) -> Uri {
+        self.address.get().cloned().unwrap_or_default()
+    }
+
+    /// The endpoint that a destination names. Its host and port play no part, as with all peers but
+    /// malgo.
+    pub(crate) fn station(&self, destination: &str) -> Option<Arc<Station>> {
+        let (stations, name) = (lock(&self.stations), self.transport.split(destination).1);
+        stations.get(name).or_else(|| stations.get(name.strip_suffix(ESA_BROKER_SUFFIX)?)).cloned()
+    }
+
+    /// The settings in which to answer a message that names no endpoint here: the encoding and
+    /// dialects of the first by name, and nobody's identity.
+    pub(crate) fn any_wire(&self) -> super::Wire {
+        let mut wire = super::Wire::default();
+        let stations = lock(&self.stations);
+        stations
+            .iter()
+            .min_by_key(|(name, _)| *name)
+            .inspect(|(_, station)| wire.fall_back_on(&station.wire));
+        wire
+    }
+
+    pub(super) fn all_stations(&self) -> Vec<Arc<Station>> {
+        lock(&self.stations).values().cloned().collect()
+    }
+}
+
+impl fmt::Debug for Site {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.address().fmt(f)
+    }
+}
+
+impl Core {
+    /// Puts an endpoint behind the listener of its URI, which is started if there is none. Gives the
+    /// URI as peers should use it.
+    pub(crate) async fn open(
+        self: &Arc<Self>,
+        uri: &Uri,
+        bind: Option<SocketAddr>,
+        station: Arc<Station>,
+    ) -> Result<(Arc<Site>, Uri), MalError> {
+        let failed = |cause| MalError::new(StandardError::Internal).with_cause(cause);
+        let transport = self.transport(uri).map_err(failed)?;
+        let (address, name) = transport.split(uri);
+        let _changing = self.changing_sites.lock().await;
+        if self.closing.load(Ordering::SeqCst) {
+            return Err(shutting_down());
+        }
+        let known = lock(&self.sites).get(address).cloned();
+        let site = known.unwrap_or_else(|| {
+            let (address, stations, returns, open, listeners) = Default::default();
+            Arc::new(Site {
+                transport: transport.clone(),
+                address,
+                stations,
+                returns,
+                open,
+                listeners,
+            })
+        });
+        match lock(&site.stations).entry(name.into()) {
+            std::collections::hash_map::Entry::Vacant(place) => place.insert(station),
+            _ => {
+                return Err(failed(format!(
+                    "{uri} is already served; add further services to its endpoint"
+                )));
+            }
+        };
+        if site.address.get().is_none() {
+            site.open.add(1);
+            let inbox = Inbox::new(self, transport, Origin::Accepted, Some(&site));
+            let wanted = Uri::from(if address.is_empty() { uri.as_str() } else { address });
+            let advertised = transport.listen(&wanted, bind, inbox).await?;
+            tracing::debug!(address = %advertised, "listening");
+            lock(&self.sites).insert(site.address.get_or_init(|| advertised).clone(), site.clone());
+        }
+        let advertised = format!("{}{}", site.address(), &uri[address.len()..]);
+        Ok((site, advertised.into()))
+    }
+
+    pub(super) fn all_sites(&self) -> Vec<Arc<Site>> {
+        lock(&self.sites).values().cloned().collect()
+    }
+
+    /// The endpoint of this context that has just this URI.
+    pub(crate) fn own_station(&self, uri: &Uri) -> Option<(Arc<Site>, Arc<Station>)> {
+        let site = lock(&self.sites).get(self.transport(uri).ok()?.split(uri).0)?.clone();
+        site.station(uri).map(|station| (site, station))
+    }
+}

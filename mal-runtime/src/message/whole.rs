@@ -1,0 +1,43 @@
+//! A whole body in its Rust form.
+
+use alloc::vec::Vec;
+
+use bytes::Bytes;
+
+use super::{Body, Layout, Stage, all_taken, read_parts, write_parts};
+use crate::{
+    MalError, StandardError,
+    codec::{CodecError, Format, Result, Setting},
+    schema::Operation,
+};
+
+pub(crate) fn read_body<B: Body>(
+    setting: Setting<'_>,
+    layout: Layout,
+    octets: &Bytes,
+) -> Result<B> {
+    read_parts!(setting, layout, octets, |parts| B::read(parts)
+        .and_then(|body| all_taken(&parts.layout).map(|()| body)))
+}
+
+/// What appends the body of one stage, in whichever format it is asked for.
+pub(crate) fn body_writer<B: Body>(
+    operation: Option<&'static Operation>,
+    stage: Stage,
+    body: &B,
+) -> impl Fn(Setting<'_>, &mut Vec<u8>) -> Result<()> + Send + Sync {
+    move |setting, buffer| {
+        write_parts!(
+            setting,
+            Layout::new(operation, stage, setting.format.rules()),
+            buffer,
+            |parts| body.write(parts)
+        )
+    }
+}
+
+/// The error for a body that does not decode. A wrong guess at the format is the usual cause.
+pub(crate) fn unreadable(error: &CodecError, format: &Format) -> MalError {
+    MalError::new(StandardError::BadEncoding)
+        .with_text(format_args!("{error} (read in the {format})"))
+}

@@ -1,0 +1,177 @@
+//! The way of a message that starts something, through the checks in their order: endpoint, access
+//! control, area, version, service, operation, body.
+
+use std::sync::Arc;
+
+use super::{Station, brokering, call::Call, replier::Replier, task};
+use crate::{
+    Direction, MalError, StandardError, Uri,
+    codec::Format,
+    context::{Origin, Pause, Peer, Wire},
+    limits::too_many,
+    message::{Message, Stage},
+    schema::Pattern,
+};
+
+/// Dispatches the messages of one link.
+#[derive(Default)]
+pub(crate) struct Dispatcher {
+    /// The last destination, which is mostly the next one too.
+    last: Option<(Uri, Arc<Station>)>,
+}
+
+/// A message on its way to an endpoint.
+pub(super) struct Arrival<'a> {
+    pub(super) peer: &'a Arc<Peer>,
+    pub(super) station: &'a Arc<Station>,
+    pub(super) format: Format,
+    pub(super) message: Message,
+}
+
+impl Dispatcher {
+    pub(crate) fn dispatch(
+        &mut self,
+        peer: &Arc<Peer>,
+        mut message: Message,
+        intact: Result<(), MalError>,
+    ) -> Option<Pause> {
+        let pause = match self.station(peer, &message.header.to) {
+            None => {
+                let error = MalError::new(StandardError::DestinationUnknown)
+                    .with_text("no endpoint has this name");
+                let wire = peer.site.as_ref().map(|site| site.any_wire()).unwrap_or_default();
+                refuse(peer, &wire, &wire.format_of(&message), &message, &error);
+                None
+            }
+            Some(station) => {
+                let checked = peer.check(Direction::Incoming, &mut message.header);
+                let arrival =
+                    Arrival { peer, station, format: station.wire.format_of(&message), message };
+                match checked {
+                    Ok(()) => arrival.admit(intact),
+                    Err(refusal) => arrival.refuse_access(&refusal),
+                }
+            }
+        };
+        pause.or_else(|| unread_replies(peer))
+    }
+
+    fn station(&mut self, peer: &Peer, destination: &Uri) -> Option<&Arc<Station>> {
+        if !self
+            .last
+            .as_ref()
+            .is_some_and(|(last, station)| last == destination && !station.has_ended())
+        {
+            self.last = peer
+                .site
+                .as_ref()?
+                .station(destination)
+                .map(|station| (destination.clone(), station));
+        }
+        self.last.as_ref().map(|(_, station)| station)
+    }
+}
+
+/// Stops reading from a peer that sends calls and does not read their replies.
+fn unread_replies(peer: &Arc<Peer>) -> Option<Pause> {
+    let limit = peer.core.limits.send_queue().saturating_add(peer.core.limits.notify_queue());
+    (peer.backlog().get() > limit).then(|| {
+        let peer = peer.clone();
+        Pause::until(async move { peer.backlog().at_most(limit).await })
+    })
+}
+
+fn refuse(peer: &Peer, wire: &Wire, format: &Format, message: &Message, error: &MalError) {
+    let header = &message.header;
+    tracing::warn!(stage = %header.stage, operation = %header.operation, from = ?header.from, to = ?header.to, %error, "refused a message");
+    if let Some(stage) = header.stage.answer() {
+        let replier = Replier { peer, wire, format, operation: None };
+        replier.send_error(replier.header(header, stage), error);
+    }
+}
+
+impl Arrival<'_> {
+    pub(super) fn replier(&self) -> Replier<'_> {
+        Replier { peer: self.peer, wire: &self.station.wire, format: &self.format, operation: None }
+    }
+
+    fn refuse_access(&self, refusal: &MalError) -> Option<Pause> {
+        let header = &self.message.header;
+        tracing::debug!(stage = %header.stage, from = ?header.from, %refusal, "access control refused a message");
+        let reply = brokering::refusal_header(self, header.stage.answer()?);
+        self.replier().send_refusal(reply, refusal);
+        None
+    }
+
+    fn admit(self, intact: Result<(), MalError>) -> Option<Pause> {
+        let admitted = self.station.wire.check_age(&self.message.header);
+        if self.message.header.stage.pattern() == Pattern::PubSub {
+            return brokering::receive(&self, admitted, intact);
+        }
+        match admitted.and_then(|()| self.check_open()).and(intact).and_then(|()| self.check_load())
+        {
+            // A SEND cannot be told that there are too many, so it waits.
+            Err(error)
+                if error.is(StandardError::TooMany) && self.message.header.stage == Stage::Send =>
+            {
+                Some(self.wait())
+            }
+            Err(error) => self.refuse(&error),
+            Ok(()) => self.start(),
+        }
+    }
+
+    /// Its own context may still publish while an endpoint closes, as its handlers still run.
+    pub(super) fn check_open(&self) -> Result<(), MalError> {
+        match self.station.is_closing()
+            && (self.peer.origin != Origin::Local || self.station.has_ended())
+        {
+            true => Err(StandardError::Shutdown.into()),
+            false => Ok(()),
+        }
+    }
+
+    fn check_load(&self) -> Result<(), MalError> {
+        let (peer, limits) = (self.peer, &self.peer.core.limits);
+        if peer.running.get() >= limits.transactions() {
+            return Err(too_many("transactions", limits.transactions()));
+        }
+        match peer.running_memory.get() > self.memory_left() {
+            true => Err(too_many("transaction_memory", limits.transaction_memory())),
+            false => Ok(()),
+        }
+    }
+
+    /// What other calls may hold if this one is to run. One call may always run alone.
+    fn memory_left(&self) -> usize {
+        self.peer.core.limits.transaction_memory().saturating_sub(self.message.body.len())
+    }
+
+    fn wait(self) -> Pause {
+        let memory_left = self.memory_left();
+        let (peer, station) = (self.peer.clone(), self.station.clone());
+        let (format, message) = (self.format, self.message);
+        Pause::until(async move {
+            peer.running.at_most(peer.core.limits.transactions().saturating_sub(1)).await;
+            peer.running_memory.at_most(memory_left).await;
+            let _ = Arrival { peer: &peer, station: &station, format, message }.start();
+        })
+    }
+
+    fn refuse(&self, error: &MalError) -> Option<Pause> {
+        refuse(self.peer, &self.station.wire, &self.format, &self.message, error);
+        None
+    }
+
+    fn start(self) -> Option<Pause> {
+        let (operation, handler) = match self.station.offer.find(&self.message.header) {
+            Ok((operation, Some(handler))) => (operation, handler),
+            Ok((_, None)) => return self.refuse(&StandardError::UnsupportedOperation.into()),
+            Err(error) => return self.refuse(&error),
+        };
+        let Message { header, body, .. } = self.message;
+        let call = Call::new(self.peer, self.station, self.format, operation, header);
+        task::run(call, body.len(), |call| handler(call, &body));
+        None
+    }
+}

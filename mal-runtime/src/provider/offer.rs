@@ -1,0 +1,166 @@
+//! What stands behind a URI.
+
+use std::{
+    sync::{
+        Arc, Mutex,
+        atomic::{AtomicBool, Ordering::SeqCst},
+    },
+    vec::Vec,
+};
+
+use super::{Handlers, brokering::Subscriber, handlers::Handler};
+use crate::{
+    MalError, StandardError,
+    broker::{Broker, FilterValues},
+    context::Wire,
+    message::Header,
+    schema::{Operation, Service},
+    sync::lock,
+    transport::Gauge,
+};
+
+/// Services and their broker, which may be reached at several URIs.
+pub(crate) struct Offer {
+    pub(super) audience: Audience,
+    services: Mutex<Vec<Handlers>>,
+    pub(crate) broker: Mutex<Broker<Subscriber>>,
+}
+
+/// Who may publish to a broker.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Audience {
+    /// Its own context, on the operations of its services.
+    Private,
+    Shared,
+}
+
+impl Offer {
+    pub(crate) fn private() -> Arc<Self> {
+        Self::new(Audience::Private)
+    }
+
+    pub(crate) fn shared() -> Arc<Self> {
+        Self::new(Audience::Shared)
+    }
+
+    fn new(audience: Audience) -> Arc<Self> {
+        Arc::new(Self { audience, services: Mutex::default(), broker: Mutex::default() })
+    }
+
+    pub(crate) fn add(&self, handlers: Handlers) {
+        let mut services = lock(&self.services);
+        let same = services.iter().position(|known| same_service(known.service, handlers.service));
+        let replaced = same.map(|position| services.remove(position));
+        services.push(handlers);
+        drop(services);
+        drop(replaced);
+    }
+
+    /// Makes the broker take a service's subscriptions, whether or not it has a provider here.
+    pub(crate) fn add_published(&self, service: &'static Service) {
+        let mut services = lock(&self.services);
+        if !services.iter().any(|known| same_service(known.service, service)) {
+            services.push(Handlers::none(service));
+        }
+    }
+
+    /// The operation that a header names, if it is one of these services.
+    pub(super) fn served(&self, header: &Header) -> Option<&'static Operation> {
+        let services = lock(&self.services);
+        let mut found = services
+            .iter()
+            .filter_map(|handlers| handlers.service.operation(header.operation.operation));
+        found.find(|operation| {
+            (operation.id(), operation.area().mal_version()) == (header.operation, header.version)
+        })
+    }
+
+    /// The operation that a header names, with its handler if it has one; or the error for the first
+    /// of area, version, service and operation that is not served.
+    pub(super) fn find(
+        &self,
+        header: &Header,
+    ) -> Result<(&'static Operation, Option<Handler>), MalError> {
+        let id = header.operation;
+        let mut nearest = (0, StandardError::UnsupportedArea);
+        for handlers in lock(&self.services).iter() {
+            let (service, area) = (handlers.service, handlers.service.area());
+            let reached = if (area.mal_version(), area.number()) != (header.version, id.area) {
+                continue;
+            } else if area.version() != id.area_version {
+                (1, StandardError::UnsupportedAreaVersion)
+            } else if service.number() != id.service {
+                (2, StandardError::UnsupportedService)
+            } else {
+                match service
+                    .operation(id.operation)
+                    .filter(|found| found.pattern() == header.stage.pattern())
+                {
+                    Some(operation) => return Ok((operation, handlers.handler(operation))),
+                    None => (3, StandardError::UnsupportedOperation),
+                }
+            };
+            nearest = std::cmp::max_by_key(nearest, reached, |(depth, _)| *depth);
+        }
+        let (version, pattern) = (header.version, header.stage.pattern());
+        Err(MalError::new(nearest.1)
+            .with_text(format_args!("no {pattern} of {version} is served as {id}")))
+    }
+}
+
+fn same_service(a: &Service, b: &Service) -> bool {
+    let numbers = |service: &Service| {
+        let area = service.area();
+        (area.mal_version(), area.number(), area.version(), service.number())
+    };
+    numbers(a) == numbers(b)
+}
+
+/// An [`Offer`] at one URI.
+pub(crate) struct Station {
+    pub(crate) offer: Arc<Offer>,
+    pub(crate) wire: Wire,
+    pub(super) filter_values: FilterValues,
+    pub(crate) running: Gauge,
+    closing: AtomicBool,
+    ended: AtomicBool,
+}
+
+impl Station {
+    pub(super) fn new(offer: Arc<Offer>, wire: Wire, filter_values: FilterValues) -> Self {
+        Self {
+            offer,
+            wire,
+            filter_values,
+            running: Gauge::default(),
+            closing: false.into(),
+            ended: false.into(),
+        }
+    }
+
+    /// From now on new calls get SHUTDOWN.
+    pub(crate) fn begin_closing(&self) {
+        self.closing.store(true, SeqCst);
+    }
+
+    pub(super) fn is_closing(&self) -> bool {
+        self.closing.load(SeqCst)
+    }
+
+    /// Ends the subscriptions that came through here.
+    pub(crate) fn end(self: &Arc<Self>) {
+        self.begin_closing();
+        self.ended.store(true, SeqCst);
+        let came_here = |subscriber: &Subscriber| Arc::ptr_eq(&subscriber.station, self);
+        super::brokering::end_subscriptions(
+            &self.offer,
+            None,
+            came_here,
+            &StandardError::Shutdown.into(),
+        );
+    }
+
+    pub(super) fn has_ended(&self) -> bool {
+        self.ended.load(SeqCst)
+    }
+}

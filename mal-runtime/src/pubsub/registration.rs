@@ -1,0 +1,155 @@
+//! What a subscriber and a publisher have alike: a registration at a broker, under a URI of its own.
+
+use std::{time::Duration, vec, vec::Vec};
+
+use crate::{
+    Client, Identifier, MalError, MalVersion, StandardError,
+    codec::{Result as CodecResult, Setting},
+    consumer::{Open, SendBody, within},
+    context::Reregistration,
+    message::{Header, Stage, body_writer},
+    schema::{Operation, Pattern},
+    v1::EntityKey,
+};
+
+pub(super) struct Registration {
+    pub(super) open: Open,
+    /// That of the first message, whose transaction id a PUBLISH repeats.
+    pub(super) header: Header,
+    pub(super) role: Role,
+    timeout: Duration,
+    deregistering: bool,
+}
+
+pub(super) enum Role {
+    Subscriber(Identifier),
+    /// With the key list, which one dialect repeats when it deregisters.
+    Publisher(Vec<EntityKey>),
+}
+
+impl Role {
+    fn stages(&self) -> (Stage, Stage) {
+        match self {
+            Self::Subscriber(_) => (Stage::Register, Stage::Deregister),
+            Self::Publisher(_) => (Stage::PublishRegister, Stage::PublishDeregister),
+        }
+    }
+
+    fn write_deregistration(&self, setting: Setting<'_>, buffer: &mut Vec<u8>) -> CodecResult<()> {
+        let stage = self.stages().1;
+        match self {
+            Self::Subscriber(id) => body_writer(None, stage, &vec![id.clone()])(setting, buffer),
+            Self::Publisher(keys) if setting.format.rules().deregisters_keys => {
+                body_writer(None, stage, keys)(setting, buffer)
+            }
+            Self::Publisher(_) => Ok(()),
+        }
+    }
+}
+
+/// Refuses an operation that is no PUBSUB, or keys of the other MAL version.
+pub(super) fn check<K: super::Keys>(
+    client: &Client,
+    operation: &Operation,
+) -> Result<(), MalError> {
+    client.check_pattern(operation, Pattern::PubSub)?;
+    match operation.area().mal_version() == K::VERSION {
+        true => Ok(()),
+        false => Err(MalError::new(StandardError::UnsupportedOperation).with_cause(format_args!(
+            "{} does not have the keys of {}",
+            operation.name(),
+            K::VERSION
+        ))),
+    }
+}
+
+impl Registration {
+    /// Registers, and waits for the acknowledgement.
+    pub(super) async fn new(
+        client: &Client,
+        operation: &'static Operation,
+        role: Role,
+        body: SendBody<'_>,
+    ) -> Result<Self, MalError> {
+        let (profile, line) = (&client.profile, &client.profile.broker);
+        within(client.timeout, operation.name(), &line.uri, async {
+            let (peer, _) = profile.link(line).await?;
+            peer.room().await;
+            let header =
+                profile.header(operation, role.stages().0, profile.new_source(&peer), &line.uri)?;
+            let open = Open::new(profile, peer, operation, &header)?;
+            open.peer.send(&header, profile.setting(), body)?;
+            // From here on, giving up deregisters.
+            let registration =
+                Self { open, header, role, timeout: client.timeout, deregistering: false };
+            registration.open.acknowledged().await?;
+            Ok(registration)
+        })
+        .await
+    }
+
+    /// Replaces the registration's content. If that is refused, the registration has ended.
+    pub(super) async fn replace(&mut self, body: SendBody<'_>) -> Result<(), MalError> {
+        let profile = &self.open.profile;
+        let transaction_id = match (self.header.version, profile.reregistration) {
+            (MalVersion::V1, Reregistration::FirstId) => self.header.transaction_id,
+            _ => profile.new_transaction_id()?,
+        };
+        let stage = self.role.stages().0;
+        self.change(stage, transaction_id, |registration| {
+            registration.send(stage, transaction_id, body)
+        })
+        .await
+    }
+
+    pub(super) async fn deregister(&mut self) -> Result<(), MalError> {
+        let transaction_id = self.open.profile.new_transaction_id()?;
+        self.change(self.role.stages().1, transaction_id, |registration| {
+            registration.send_deregistration(transaction_id)
+        })
+        .await
+    }
+
+    async fn change(
+        &mut self,
+        stage: Stage,
+        transaction_id: i64,
+        send: impl FnOnce(&mut Self) -> Result<(), MalError>,
+    ) -> Result<(), MalError> {
+        let (name, broker) = (self.open.operation().name(), self.header.to.clone());
+        let changed = within(self.timeout, name, &broker, async {
+            // An earlier change may have been given up while it waited.
+            self.open.acknowledged().await?;
+            self.open.begin_change(stage, transaction_id)?;
+            send(self)?;
+            self.open.acknowledged().await
+        });
+        changed.await.map_err(|error| self.open.fail(error))
+    }
+
+    fn send_deregistration(&mut self, transaction_id: i64) -> Result<(), MalError> {
+        self.deregistering = true;
+        self.send(self.role.stages().1, transaction_id, &|setting, buffer| {
+            self.role.write_deregistration(setting, buffer)
+        })
+    }
+
+    fn send(&self, stage: Stage, transaction_id: i64, body: SendBody<'_>) -> Result<(), MalError> {
+        let mut header = Header { stage, transaction_id, ..self.header.clone() };
+        self.open.profile.stamp(&mut header);
+        Ok(self.open.peer.send(&header, self.open.profile.setting(), body)?)
+    }
+}
+
+/// Deregisters, without waiting for the answer.
+impl Drop for Registration {
+    fn drop(&mut self) {
+        if !self.deregistering && self.open.may_stand() {
+            let sent =
+                self.open.profile.new_transaction_id().and_then(|id| self.send_deregistration(id));
+            if let Err(error) = sent {
+                tracing::debug!(operation = self.open.operation().name(), %error, "cannot deregister");
+            }
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! How messages travel: the traits that a binding implements, and the bindings of this crate.
+//!
+//! A [`Transport`] makes [`Link`]s, by listening or by connecting, and attaches each to an
+//! [`Inbox`]. It then feeds what arrives on the link to the [`Receiver`] that it got for it.
+//! Replies leave on the link that brought their request.
+
+mod backlog;
+mod in_process;
+mod stream;
+mod tcp;
+
+use std::{boxed::Box, net::SocketAddr, pin::Pin};
+
+pub use backlog::Backlog;
+pub use in_process::InProcess;
+pub use tcp::Tcp;
+
+pub(crate) use backlog::Gauge;
+pub(crate) use in_process::join;
+
+pub use crate::context::{Attached, Inbox, Pause, Receiver};
+use crate::{Dialect, MalError, Uri, message::Outgoing};
+
+/// A future that a trait object can return.
+pub type BoxFuture<'a, T> = Pin<Box<dyn Future<Output = T> + Send + 'a>>;
+
+/// A binding: the way to the URIs of one scheme.
+///
+/// An *address* is a URI without its endpoint's name, such as `maltcp://host:1024`.
+pub trait Transport: Send + Sync + 'static {
+    /// The scheme in lower case, such as `maltcp`.
+    fn scheme(&self) -> &str;
+
+    /// The address and the endpoint's name. A bare name has an empty address.
+    fn split<'a>(&self, uri: &'a str) -> (&'a str, &'a str) {
+        let Some((scheme, rest)) = uri.split_once("://") else { return ("", uri) };
+        match rest.split_once('/') {
+            Some((authority, name)) => (&uri[..scheme.len() + "://".len() + authority.len()], name),
+            None => (uri, ""),
+        }
+    }
+
+    /// Starts to accept links for `address`, on the socket `bind` if that is given, and gives the
+    /// address as peers should use it.
+    ///
+    /// It must go on until [`Inbox::stopped`], then free the address, and only then drop `inbox`.
+    fn listen<'a>(
+        &'a self,
+        address: &'a Uri,
+        bind: Option<SocketAddr>,
+        inbox: Inbox,
+    ) -> BoxFuture<'a, Result<Uri, MalError>>;
+
+    /// Makes a link to `address` and attaches it. The context shares it between its consumers, and
+    /// connects again once it is lost.
+    fn connect<'a>(
+        &'a self,
+        address: &'a Uri,
+        inbox: Inbox,
+    ) -> BoxFuture<'a, Result<Attached, MalError>>;
+}
+
+/// An ordered way to one peer and back.
+pub trait Link: Send + Sync + 'static {
+    /// Queues a message and counts it in the [backlog](Self::backlog). It must not block, nor call
+    /// into the context; senders wait on the backlog.
+    fn send(&self, message: &Outgoing<'_>) -> Result<(), MalError>;
+
+    /// The octets that are queued and not yet on their way.
+    fn backlog(&self) -> &Backlog;
+
+    /// The URI of the consumer or publisher with this number on this side. Different numbers should
+    /// give different URIs.
+    fn source_uri(&self, number: u64, dialect: &Dialect) -> Uri;
+
+    /// The other side's address, for logs and access control.
+    fn remote_address(&self) -> &Uri;
+
+    /// Sends what is queued, and then ends the link and drops its [`Receiver`].
+    fn close(&self);
+}

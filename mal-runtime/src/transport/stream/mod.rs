@@ -1,0 +1,130 @@
+//! MAL/TCP frames on a stream of octets. One task reads and writes for each connection.
+
+mod outbox;
+mod read;
+
+use std::{
+    future::poll_fn, io, pin::pin, string::ToString, sync::Arc, task::Poll, time::Duration,
+    vec::Vec,
+};
+
+use tokio::{
+    io::{AsyncRead, AsyncWrite, AsyncWriteExt},
+    time::timeout,
+};
+
+use self::outbox::Outbox;
+use super::{Attached, Inbox, Link, Receiver};
+use crate::{Limits, MalError, Uri};
+
+/// How long a connection that we have closed is read on, for the peer to close it too. Dropping it
+/// with unread data would reset it, and could destroy what we last sent.
+const LINGER: Duration = Duration::from_secs(1);
+/// A buffer that has grown past this is given back once the connection has been idle for a while.
+const LARGE_BUFFER: usize = 64 << 10;
+const IDLE: Duration = Duration::from_secs(1);
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Side {
+    Dialled,
+    Accepted,
+}
+
+pub(super) struct Ends {
+    pub(super) side: Side,
+    pub(super) local: Uri,
+    pub(super) remote: Uri,
+}
+
+/// Attaches a connection and starts its task.
+pub(super) fn start(
+    (input, output): (
+        impl AsyncRead + Unpin + Send + 'static,
+        impl AsyncWrite + Unpin + Send + 'static,
+    ),
+    ends: Ends,
+    inbox: &Inbox,
+) -> Result<Attached, MalError> {
+    let outbox = Arc::new(Outbox::new(ends));
+    let receiver = inbox.attach(outbox.clone())?;
+    let attached = receiver.attached();
+    tokio::spawn(run(input, output, outbox, receiver));
+    Ok(attached)
+}
+
+async fn run(
+    mut input: impl AsyncRead + Unpin,
+    output: impl AsyncWrite + Unpin,
+    outbox: Arc<Outbox>,
+    mut receiver: Receiver,
+) {
+    let attached = receiver.attached();
+    let limits = attached.limits();
+    let mut reading = pin!(async {
+        match read::frames(&mut input, outbox.ends.side, &mut receiver, limits).await {
+            Ok(()) => receiver.finish("the peer closed it").await,
+            Err(read::Fault::Io(error)) => attached.lose(error),
+            Err(fault) => {
+                tracing::warn!(remote = %outbox.ends.remote, %fault, "closing a connection");
+                attached.lose(fault.to_string());
+                outbox.close();
+                let _ = tokio::io::copy(&mut input, &mut tokio::io::sink()).await;
+            }
+        }
+        outbox.close();
+    });
+    let mut writing = pin!(write(output, &outbox, limits));
+    let mut is_reading = true;
+    // What the reader queues is written in the same turn, with no wake-up.
+    let written = poll_fn(|cx| {
+        outbox.ignore_wakes();
+        is_reading = is_reading && reading.as_mut().poll(cx) == Poll::Pending;
+        writing.as_mut().poll(cx)
+    })
+    .await;
+    match written {
+        Ok(()) if is_reading => drop(timeout(LINGER, reading).await),
+        Ok(()) => {}
+        Err(error) => attached.lose(error),
+    }
+}
+
+/// Writes all that is queued, in one write where it can, until the outbox is closed.
+async fn write(
+    mut output: impl AsyncWrite + Unpin,
+    outbox: &Outbox,
+    limits: &Limits,
+) -> io::Result<()> {
+    let mut batch = Vec::new();
+    let mut grown = false;
+    loop {
+        let more = match grown {
+            false => outbox.take(&mut batch).await,
+            true => match timeout(IDLE, outbox.take(&mut batch)).await {
+                Ok(more) => more,
+                Err(_) => {
+                    (batch, grown) = (Vec::new(), false);
+                    outbox.shrink();
+                    continue;
+                }
+            },
+        };
+        if !more {
+            return output.shutdown().await;
+        }
+        grown |= batch.capacity() > LARGE_BUFFER;
+        let mut rest = &batch[..];
+        while !rest.is_empty() {
+            let stalled = || io::Error::other("the peer took nothing for the limit frame_timeout");
+            let length = timeout(limits.frame_timeout(), output.write(rest))
+                .await
+                .map_err(|_| stalled())??;
+            if length == 0 {
+                return Err(io::ErrorKind::WriteZero.into());
+            }
+            outbox.backlog().remove(length);
+            rest = &rest[length..];
+        }
+        batch.clear();
+    }
+}
