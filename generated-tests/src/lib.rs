@@ -1,5 +1,7 @@
 //! Code that is generated from `xml/` at build time, with serde. The tests that drive it are in `tests/`.
 
+pub mod vectors;
+
 /// `TestArea.xml` for MAL v1.
 pub mod test_area_v1 {
     mal_runtime::include_areas!("test_area_v1");

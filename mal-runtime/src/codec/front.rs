@@ -56,6 +56,11 @@ impl Codec {
         &self.format
     }
 
+    /// The areas that were made known to it.
+    pub const fn registry(&self) -> &Registry {
+        &self.registry
+    }
+
     /// Its limits.
     pub const fn limits(&self) -> &Limits {
         &self.limits

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     codec::{Codec, Problem, Result, Setting},
-    schema::Operation,
+    schema::{Operation, TypeRef},
 };
 
 impl Codec {
@@ -21,15 +21,29 @@ impl Codec {
         buffer: &mut Vec<u8>,
     ) -> Result<()> {
         let setting = self.setting(None)?;
-        self.append(buffer, |buffer| {
-            write_parts!(setting, layout(header, setting).1, buffer, |parts| body.write(parts))
+        let layout = layout(header, setting).1;
+        let mut write = |layout| {
+            self.append(buffer, |buffer| {
+                write_parts!(setting, layout, buffer, |parts| body.write(parts))
+            })
+        };
+        write(layout.clone()).or_else(|error| match may_be_empty(header) {
+            true => write(layout.without_first()).or(Err(error)),
+            false => Err(error),
         })
+    }
+
+    /// The declared types of the parts that [`encode_body`](Self::encode_body) takes. For an
+    /// operation that is not in the registry, only those that the MAL fixes.
+    pub fn part_types(&self, header: &Header) -> Vec<TypeRef> {
+        let parts = self.setting(None).into_iter().flat_map(|setting| layout(header, setting).1);
+        parts.map(|part| part.type_ref()).collect()
     }
 
     /// Reads a body into its generated types. See [`encode_body`](Self::encode_body).
     pub fn decode_body<B: Body>(&self, message: &Message) -> Result<B> {
         let setting = self.setting_to_read(None, &message.body)?;
-        let layout = known(layout(&message.header, setting).1, message)?;
+        let layout = to_read(layout(&message.header, setting).1, message)?;
         read_parts!(setting, layout, &message.body, |parts| {
             B::read(parts).and_then(|body| all_taken(&parts.layout).map(|()| body))
         })
@@ -45,10 +59,10 @@ impl Codec {
             let (number, extra) = error_body::read_error_parts(operation, setting, body)?;
             return Ok(vec![Some(number.into()), extra?]);
         }
-        if header.is_error || header.stage == Stage::PublishDeregister && body.is_empty() {
+        if header.is_error {
             return Ok(Vec::new());
         }
-        let layout = known(layout, message)?;
+        let layout = to_read(layout, message)?;
         let read = |layout| read_parts!(setting, layout, body, |parts| Parts::read(parts));
         read(layout.clone()).or_else(|error| match header.stage {
             Stage::Notify if setting.format.rules().anonymous_notify => {
@@ -71,7 +85,15 @@ fn layout(header: &Header, setting: Setting<'_>) -> (Option<&'static Operation>,
     )
 }
 
-fn known(layout: Layout, message: &Message) -> Result<Layout> {
+/// Where a dialect repeats the key list in a PUBLISH_DEREGISTER, the standard's empty body occurs too.
+fn may_be_empty(header: &Header) -> bool {
+    header.stage == Stage::PublishDeregister && !header.is_error
+}
+
+fn to_read(layout: Layout, message: &Message) -> Result<Layout> {
+    if may_be_empty(&message.header) && message.body.is_empty() {
+        return Ok(layout.without_first());
+    }
     if layout.is_complete() || message.body.is_empty() {
         return Ok(layout);
     }

@@ -152,6 +152,15 @@ impl Header {
         self.omitted.has(field)
     }
 
+    /// The parts of the domain as the frame had them. MAL v1 allows null ones, which
+    /// [`domain`](Self::domain) gives as empty; from the 33rd part on this does so too.
+    pub fn nullable_domain(&self) -> impl ExactSizeIterator<Item = Option<&Identifier>> {
+        let parts = self.extras.domain.iter().enumerate();
+        parts.map(|(index, part)| {
+            (!part.is_empty() || !self.omitted.has_domain_part(index)).then_some(part)
+        })
+    }
+
     /// Has a frame leave this field out, where its binding allows that. Its value stays readable.
     pub fn omit(&mut self, field: OptionalField) -> &mut Self {
         self.omitted = self.omitted.with(field);

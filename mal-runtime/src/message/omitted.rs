@@ -20,28 +20,47 @@ pub enum OptionalField {
     AuthenticationId = 0x01,
 }
 
-/// A set of [`OptionalField`]s, as the complement of the flags that all bindings give them.
+/// What a frame leaves out of a header.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Omitted(u8);
+pub(crate) struct Omitted {
+    /// The complement of the flags that all bindings give the [`OptionalField`]s.
+    fields: u8,
+    /// A bit for each of the first parts of the domain that is null, and reads as empty.
+    domain_parts: u32,
+}
 
 impl Omitted {
     pub(crate) const fn from_flags(flags: u8) -> Self {
-        Self(!flags)
+        Self { fields: !flags, domain_parts: 0 }
     }
 
     pub(crate) const fn flags(self) -> u8 {
-        !self.0
+        !self.fields
     }
 
     pub(crate) const fn has(self, field: OptionalField) -> bool {
-        self.0 & field as u8 != 0
+        self.fields & field as u8 != 0
     }
 
     pub(crate) const fn with(self, field: OptionalField) -> Self {
-        Self(self.0 | field as u8)
+        Self { fields: self.fields | field as u8, ..self }
     }
 
     pub(crate) const fn without(self, field: OptionalField) -> Self {
-        Self(self.0 & !(field as u8))
+        let domain_parts =
+            if matches!(field, OptionalField::Domain) { 0 } else { self.domain_parts };
+        Self { fields: self.fields & !(field as u8), domain_parts }
     }
+
+    pub(crate) const fn has_domain_part(self, index: usize) -> bool {
+        self.domain_parts & bit(index) != 0
+    }
+
+    pub(crate) const fn with_domain_part(self, index: usize) -> Self {
+        Self { domain_parts: self.domain_parts | bit(index), ..self }
+    }
+}
+
+const fn bit(index: usize) -> u32 {
+    if index < u32::BITS as usize { 1 << index } else { 0 }
 }

@@ -79,7 +79,7 @@ impl FrameReader {
         &mut self,
         input: &mut Reader<'_, Varint>,
     ) -> Result<(Header, Option<Encoding>, usize)> {
-        let common = read_common(input)?;
+        let mut common = read_common(input)?;
         let (qos_level, session) =
             read_qos_and_session(common.status).map_err(|error| error.at(8))?;
         input.take(4)?;
@@ -92,7 +92,8 @@ impl FrameReader {
         let session_name: Identifier =
             optional(has(OptionalField::SessionName), "sessionName", input)?;
         let domain = match has(OptionalField::Domain) {
-            true => read_domain(&self.extras.domain, input).within(|| Step::Named("domain"))?,
+            true => read_domain(&self.extras.domain, &mut common.omitted, input)
+                .within(|| Step::Named("domain"))?,
             false => (!self.extras.domain.is_empty()).then(Vec::new),
         };
         let last = &*self.extras;
@@ -215,12 +216,21 @@ fn optional<T: Decode + Default>(
 }
 
 /// The domain, or `None` if it is `last` again. A null part reads as an empty one.
-fn read_domain(last: &[Identifier], input: &mut impl Source) -> Result<Option<Vec<Identifier>>> {
+fn read_domain(
+    last: &[Identifier],
+    omitted: &mut Omitted,
+    input: &mut impl Source,
+) -> Result<Option<Vec<Identifier>>> {
     let count = input.count()?;
     input.claim(count, size_of::<Identifier>())?;
     let mut changed = (count != last.len()).then(Vec::new);
     for index in 0..count {
-        let part = if input.flag()? { input.text()? } else { "" };
+        let part = if input.flag()? {
+            input.text()?
+        } else {
+            *omitted = omitted.with_domain_part(index);
+            ""
+        };
         if changed.is_some() || last[index] != part {
             changed.get_or_insert_with(|| last[..index].to_vec()).push(part.into());
         }

@@ -2,13 +2,14 @@ use alloc::vec::Vec;
 
 use super::{LONGEST_V3, length_field};
 use crate::{
-    Limits, MalVersion,
+    Identifier, Limits, MalVersion,
     codec::{
         Binary, Dialect, Encode, Encoding, Fixed, Format, Problem, Result, Rules, Sink, Slot, Step,
-        Varint, Within, Writer,
+        Varint, Within, Writer, write_entries,
     },
     frame::common::{VERSION_BITS, encoding_id, header_setting, operation_octets, status_octet},
     message::{Header, Message, Omitted, OptionalField, Outgoing},
+    schema::Described,
 };
 
 /// Appends the frame of a message, encoding its body in place. On an error `buffer` is as it was.
@@ -120,7 +121,12 @@ fn write_v1(header: &Header, format: &Format, out: &mut Writer<'_, Varint>) -> R
     optional(omitted, OptionalField::Timestamp, &header.timestamp, out)?;
     optional(omitted, OptionalField::NetworkZone, &extras.network_zone, out)?;
     optional(omitted, OptionalField::SessionName, &extras.session_name, out)?;
-    optional(omitted, OptionalField::Domain, &extras.domain, out)?;
+    if !omitted.has(OptionalField::Domain) {
+        let list = Vec::<Identifier>::type_ref;
+        write_entries(header.nullable_domain(), list, out, Slot::FIELD, |part, out| {
+            out.text(part)
+        })?;
+    }
     optional(omitted, OptionalField::AuthenticationId, &header.authentication_id, out)
 }
 

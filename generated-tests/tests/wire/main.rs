@@ -1,0 +1,16 @@
+//! The codec and the frames, against recorded octets, the standard and their own promises.
+
+mod descriptors;
+mod elements;
+mod frames;
+mod standard;
+mod support;
+mod typed;
+mod typed_bodies;
+
+// The command line is a program and no library, so its two pure files are compiled in.
+#[path = "../../../malc/src/config.rs"]
+#[allow(dead_code)]
+mod config;
+#[path = "../../../malc/src/schema.rs"]
+mod schema;
