@@ -100,7 +100,10 @@ fn recorded_header(vector: &FrameVector, header: &Header) -> Json {
 fn every_frame_decodes_to_its_header_and_body() {
     // One reader for all, since it reuses what the last header had.
     let mut reader = FrameReader::default();
-    for vector in vectors() {
+    for mut vector in vectors() {
+        if vector.has_quirk("error-extra-without-type-id") {
+            vector.body[1] = json!({"type": "MAL::String", "value": vector.body[1]});
+        }
         let (codec, id) = (vector.codec(), &vector.id);
         assert_eq!(
             frame_length(&vector.octets),

@@ -3,6 +3,8 @@
 mod descriptors;
 mod elements;
 mod frames;
+mod properties;
+mod random;
 mod standard;
 mod support;
 mod typed;

@@ -97,6 +97,7 @@ fn a_fine_time_follows_its_code_and_epoch() {
 fn a_negative_duration_is_the_twos_complement_of_its_whole_field() {
     for (code, unit, seconds, octets) in [
         ("1c", "second", -2.0, "fffffffe"),
+        ("1c", "second", 1288735343.0, "4cd08a6f"),
         ("1f", "second", 1.5, "00000001 800000"),
         ("1f", "second", -1.25, "fffffffe c00000"), // 5.9
         ("2c", "millisecond", -2.0, "fffff830"),

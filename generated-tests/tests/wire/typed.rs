@@ -3,6 +3,7 @@
 use generated_tests::probe_v1::probe as p1;
 use generated_tests::probe_v3::{probe3 as p3, probe3_s};
 use generated_tests::test_area_v1::test_area::{TestEnumeration, test_service as ts};
+use mal_runtime::__private::v1 as by_descriptor;
 use mal_runtime::codec::{Codec, CodecError, Decode, Encode};
 use mal_runtime::schema::{TypeRef, Value};
 use mal_runtime::{
@@ -26,7 +27,10 @@ impl<T: Encode + Serialize> Instance for T {
     }
 
     fn json(&self) -> Json {
-        as_printed(self)
+        match is_float::<T>() {
+            true => by_descriptor::serialize(self, serde_json::value::Serializer).unwrap(),
+            false => as_printed(self),
+        }
     }
 
     fn value(self: Box<Self>) -> Value {
@@ -37,6 +41,11 @@ impl<T: Encode + Serialize> Instance for T {
 /// `serde_json::to_value` would widen an `f32`.
 pub(crate) fn as_printed(value: &impl Serialize) -> Json {
     serde_json::to_string(value).unwrap().parse().unwrap()
+}
+
+/// A float on its own has serde's form, which lacks NaN. It is given the form that it has in a field.
+fn is_float<T: Encode>() -> bool {
+    matches!(&*T::type_ref().to_string(), "MAL::Float" | "MAL::Double")
 }
 
 type Boxed = Box<dyn Instance>;
@@ -53,7 +62,10 @@ fn of<T: Encode + Decode + Serialize + DeserializeOwned>() -> Typed {
     Typed {
         ty: T::type_ref(),
         decode: |codec, octets| Ok(Box::new(codec.decode::<T>(octets)?)),
-        deserialize: |json| Ok(Box::new(T::deserialize(json)?)),
+        deserialize: |json| match is_float::<T>() {
+            true => Ok(Box::new(by_descriptor::deserialize::<T, _>(json)?)),
+            false => Ok(Box::new(T::deserialize(json)?)),
+        },
         downcast: |value| Some(Box::new(Element::from(value).downcast::<T>()?)),
     }
 }

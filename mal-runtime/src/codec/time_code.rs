@@ -193,7 +193,10 @@ impl DurationCode {
     pub(super) fn read_duration(&self, octets: &[u8]) -> Duration {
         let (picos, half) = (self.0.read(octets), self.half_range() * self.0.unit.picos());
         let picos = if octets[0] >= 0x80 { picos - 2 * half } else { picos };
-        Duration::from_secs(picos as f64 / 1e12)
+        // A Double holds the picoseconds of two and a half hours exactly, and no more.
+        let whole =
+            if picos.abs() >> f64::MANTISSA_DIGITS == 0 { 0 } else { picos / PICOS_PER_SECOND };
+        Duration::from_secs(whole as f64 + (picos - whole * PICOS_PER_SECOND) as f64 / 1e12)
     }
 
     fn half_range(&self) -> i128 {

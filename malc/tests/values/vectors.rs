@@ -20,7 +20,7 @@ fn check(peer: Peer) -> usize {
             let mut command = command(&format!(
                 "{verb} --type {ty} --encoding {encoding} --dialect {dialect}"
             ));
-            if !ty.contains("MAL::") {
+            if !ty.contains("MAL::") || ty.contains("MAL::Element") {
                 for file in peer.specifications() {
                     command.arg("--spec").arg(file);
                 }
