@@ -105,8 +105,14 @@ impl Body<'_> {
 
     /// Adds a section on the message and its parts, if there is anything to say.
     pub(super) fn document(&self, doc: Doc) -> Doc {
-        if self.is_empty() && self.message.docs.comment.is_none() {
-            return doc;
+        let mut section = Doc::default().comment(&self.message.docs);
+        for ((part, name), note) in self.message.parts.iter().zip(self.names).zip(&self.notes) {
+            let label = code(name.as_str());
+            section = match &part.docs.comment {
+                Some(_) => section.labelled(&label, &part.docs).and(note),
+                None if note.is_empty() => section,
+                None => section.and(format!("{label}: {note}")),
+            };
         }
         let title = match self.message.kind {
             MessageKind::Acknowledgement => "Acknowledgement",
@@ -114,16 +120,7 @@ impl Body<'_> {
             MessageKind::Response => "Response",
             _ => "Arguments",
         };
-        let mut doc = doc.and(format!("# {title}")).comment(&self.message.docs);
-        for ((part, name), note) in self.message.parts.iter().zip(self.names).zip(&self.notes) {
-            let label = code(name.as_str());
-            doc = match part.docs.comment {
-                Some(_) => doc.labelled(&label, &part.docs),
-                None => doc.and(label),
-            }
-            .and(note);
-        }
-        doc
+        doc.section(title, section)
     }
 }
 

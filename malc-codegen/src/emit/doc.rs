@@ -60,6 +60,15 @@ impl Doc {
         self
     }
 
+    /// Adds a heading and its content, if there is any content.
+    pub(super) fn section(mut self, title: &str, content: Self) -> Self {
+        if !content.lines.is_empty() {
+            self = self.and(format!("# {title}"));
+            self.paragraph(content.lines);
+        }
+        self
+    }
+
     pub(super) fn sections(mut self, docs: &Docs) -> Self {
         let mut sections: Vec<_> = docs.sections.iter().collect();
         sections.sort_by_key(|section| section.order.unwrap_or(i64::MAX));
