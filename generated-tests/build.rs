@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use malc_codegen::{Builder, Code, MalVersion, Sides};
+use malc_codegen::{Builder, Code, MalVersion};
 
 /// The files of `xml/naming` that are errors.
 const DEFECTIVE: [&str; 2] = ["inheritance_cycle", "two_versions_of_one_area"];
@@ -10,12 +10,7 @@ const DEFECTIVE: [&str; 2] = ["inheritance_cycle", "two_versions_of_one_area"];
 const TEST_AREA: [&str; 1] = ["../xml/TestArea.xml"];
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let named = |name: &str| {
-        Builder::new()
-            .name(name)
-            .serde(true)
-            .sides(Sides::TypesOnly)
-    };
+    let named = |name: &str| Builder::new().name(name).serde(true);
     let v1 = |name: &str| named(name).mal_version(MalVersion::V1);
     let v3 = |name: &str| named(name).mal_version(MalVersion::V3);
     v1("test_area_v1").compile(TEST_AREA)?;

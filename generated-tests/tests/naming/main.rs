@@ -2,6 +2,7 @@
 
 mod data;
 mod messages;
+mod services;
 
 use std::fmt::Debug;
 
