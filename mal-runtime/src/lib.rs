@@ -1,7 +1,21 @@
 //! The CCSDS Mission Operations Message Abstraction Layer (MAL), versions 1 and 3, for code that
 //! `malc-codegen` generates.
+//!
+//! Start with [`include_areas!`], which brings the generated code in, and [`Context`], which serves
+//! its providers and connects its consumers. [`Listen`] and [`Destination`] hold what can be said
+//! besides a URI, and [`Limits`] what a peer can make this side hold. [`codec`] and [`frame`] work on
+//! octets with no connection, and [`schema`] on specifications that are known only at run time.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `tokio` (default) | the context, the broker and the transports; needs `std` |
+//! | `std` | `now()` and conversions for the times. Without it the crate needs only `alloc` |
+//! | `serde` | the JSON form of all values, and the module `json` |
+//! | `jiff`, `chrono` | conversions for the times |
 
 #![no_std]
+// The lower layers hold rules that only the context uses. The full build checks for dead code.
+#![cfg_attr(not(feature = "tokio"), allow(dead_code, unused_imports))]
 
 extern crate alloc;
 extern crate self as mal_runtime;

@@ -1,0 +1,3 @@
+//! The generated code that both programs use.
+
+mal_runtime::include_areas!();
