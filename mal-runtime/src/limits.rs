@@ -56,8 +56,13 @@ limits! {
     /// The open transactions on one connection, in each direction. 4096. One more gets TOO_MANY;
     /// a SEND waits.
     transactions, with_transactions: usize = 4096;
-    /// The octets of the messages whose handlers still run, for one connection. 256 MiB.
+    /// The memory of the calls whose handlers still run, headers and decoded bodies, for one
+    /// connection. 256 MiB.
     transaction_memory, with_transaction_memory: usize = 256 * MIB;
+    /// The running handlers of one endpoint, also those whose connections are gone. 262,144.
+    handlers, with_handlers: usize = 262_144;
+    /// The memory of their calls. 1 GiB.
+    handler_memory, with_handler_memory: usize = 1024 * MIB;
     /// The subscriptions that one broker holds. 250,000.
     subscriptions, with_subscriptions: usize = 250_000;
     /// The publisher registrations that one broker holds. 65,536.

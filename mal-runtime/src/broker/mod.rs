@@ -23,14 +23,12 @@ pub(crate) use v1::{has_wildcard, wildcard_key};
 pub(crate) use v3::{FilterValues, is_v1_wildcard, passes};
 
 use self::{index::Index, publishers::Publishers};
-use crate::{
-    Identifier, Limits, MalError, MalVersion, Uri, limits::too_many, message::Header, v1::QoSLevel,
-};
+use crate::{Identifier, Limits, MalError, Uri, limits::too_many, message::Header, v1::QoSLevel};
 
 pub(crate) type LinkId = u64;
 type SubscriptionId = u64;
 
-/// What a registration takes besides its body, roughly.
+/// What a registration takes besides its header and body, roughly.
 const REGISTRATION_OVERHEAD: usize = 512;
 /// How many subscriptions that a NOTIFY error ended are remembered.
 const REMEMBERED_ENDS: usize = 256;
@@ -132,7 +130,7 @@ impl<S> Broker<S> {
         subscriber: impl FnOnce(First) -> S,
     ) -> (First, Result<(), MalError>) {
         let first = self.deregister(link, header, &id).unwrap_or(First::of(header));
-        let size = size + header_size(header) + interest.index_size();
+        let size = size + REGISTRATION_OVERHEAD + header.held() + interest.index_size();
         if self.subscriptions.len() >= limits.subscriptions() {
             return (first, Err(too_many("subscriptions", limits.subscriptions())));
         }
@@ -210,7 +208,7 @@ impl<S> Broker<S> {
         limits: &Limits,
     ) -> (First, Result<(), MalError>) {
         let first = self.deregister_publisher(link, header).unwrap_or(First::of(header));
-        let size = size + header_size(header);
+        let size = size + REGISTRATION_OVERHEAD + header.held();
         let room = match self.publishers.count() < limits.publishers() {
             true => self.check_memory(size, limits),
             false => Err(too_many("publishers", limits.publishers())),
@@ -273,14 +271,4 @@ impl<S> Broker<S> {
         }
         Ok(())
     }
-}
-
-/// The memory that keeping parts of a header may take.
-fn header_size(header: &Header) -> usize {
-    let text = header.from.len()
-        + header.to.len()
-        + header.session_name().len()
-        + header.network_zone().len();
-    let domain = header.domain().iter().map(|part| part.len() + size_of::<Identifier>());
-    REGISTRATION_OVERHEAD + text + if header.version == MalVersion::V1 { domain.sum() } else { 0 }
 }

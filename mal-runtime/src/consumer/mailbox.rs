@@ -5,7 +5,14 @@ use std::{
     task::{Context, Poll, Waker},
 };
 
+use bytes::Bytes;
+
 use crate::{Limits, MalError, interaction::ConsumerState, message::Message};
+
+/// A body keeps the whole buffer alive into which it was read. Past this many unread messages,
+/// small ones are therefore copied.
+const SHARING: usize = 256;
+const SMALL_BODY: usize = 16 << 10;
 
 pub(super) struct Mailbox {
     pub(super) state: ConsumerState,
@@ -33,8 +40,11 @@ impl Mailbox {
         }
     }
 
-    pub(super) fn push(&mut self, message: Message) {
-        self.octets += message.body.len();
+    pub(super) fn push(&mut self, mut message: Message) {
+        self.octets += message.held();
+        if self.messages.len() >= SHARING && message.body.len() < SMALL_BODY {
+            message.body = Bytes::copy_from_slice(&message.body);
+        }
         // Most interactions have one reply.
         if self.messages.capacity() == 0 {
             self.messages.reserve_exact(1);
@@ -44,7 +54,7 @@ impl Mailbox {
 
     pub(super) fn pop(&mut self) -> Option<Message> {
         let message = self.messages.pop_front()?;
-        self.octets -= message.body.len();
+        self.octets -= message.held();
         let (count, octets) = (self.messages.len(), self.octets);
         if let Some((link, ..)) =
             self.link.take_if(|(_, most, most_octets)| count <= *most && octets <= *most_octets)
@@ -100,5 +110,29 @@ impl Mailbox {
         }
         self.link = Some((cx.waker().clone(), most, most_octets));
         Poll::Pending
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        MalVersion,
+        message::{Header, Stage},
+        schema::OperationId,
+    };
+
+    #[test]
+    fn a_long_queue_lets_go_of_the_buffers_that_small_messages_came_in() {
+        let operation = OperationId { area: 1, area_version: 1, service: 1, operation: 1 };
+        let header = Header::new(MalVersion::V1, operation, Stage::ProgressUpdate);
+        let mut mailbox = Mailbox::new(ConsumerState::Progressing);
+        let buffers: std::vec::Vec<_> =
+            (0..2 * SHARING).map(|_| Bytes::from(std::vec![7; 64])).collect();
+        buffers
+            .iter()
+            .for_each(|buffer| mailbox.push(Message::new(header.clone(), buffer.slice(..8))));
+        assert_eq!(buffers.iter().filter(|buffer| !buffer.is_unique()).count(), SHARING);
+        assert!(mailbox.messages.iter().all(|message| message.body[..] == [7; 8]));
     }
 }

@@ -198,3 +198,26 @@ impl Header {
         }
     }
 }
+
+#[cfg(feature = "tokio")]
+impl Header {
+    /// The memory that it keeps alive, roughly. A peer can make a header as long as a message.
+    pub(crate) fn held(&self) -> usize {
+        use crate::Attribute;
+        let names = |parts: &[Identifier]| {
+            size_of_val(parts) + parts.iter().map(|part| part.len()).sum::<usize>()
+        };
+        let supplement = |NamedValue { name, value }: &NamedValue| {
+            let content = match value {
+                Some(Attribute::Blob(octets)) => octets.len(),
+                Some(Attribute::ObjectRef(object)) => names(&object.domain) + object.key.len(),
+                other => other.as_ref().and_then(Attribute::as_str).map_or(0, str::len),
+            };
+            size_of::<NamedValue>() + name.len() + content
+        };
+        let Extras { domain, network_zone, session_name, supplements, .. } = &*self.extras;
+        let texts = self.from.len() + self.to.len() + network_zone.len() + session_name.len();
+        let lists = names(domain) + supplements.iter().map(supplement).sum::<usize>();
+        texts + self.authentication_id.len() + lists
+    }
+}

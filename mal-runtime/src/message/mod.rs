@@ -78,6 +78,12 @@ impl Message {
         &self.body
     }
 
+    /// The memory that it keeps alive, roughly.
+    #[cfg(feature = "tokio")]
+    pub(crate) fn held(&self) -> usize {
+        self.header.held() + self.body.len()
+    }
+
     /// The encoding that the frame names.
     pub fn encoding(&self) -> Option<Encoding> {
         match &self.told {

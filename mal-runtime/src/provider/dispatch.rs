@@ -8,7 +8,6 @@ use crate::{
     Direction, MalError, StandardError, Uri,
     codec::Format,
     context::{Origin, Pause, Peer, Wire},
-    limits::too_many,
     message::{Message, Stage},
     schema::Pattern,
 };
@@ -132,28 +131,18 @@ impl Arrival<'_> {
     }
 
     fn check_load(&self) -> Result<(), MalError> {
-        let (peer, limits) = (self.peer, &self.peer.core.limits);
-        if peer.running.get() >= limits.transactions() {
-            return Err(too_many("transactions", limits.transactions()));
-        }
-        match peer.running_memory.get() > self.memory_left() {
-            true => Err(too_many("transaction_memory", limits.transaction_memory())),
-            false => Ok(()),
-        }
-    }
-
-    /// What other calls may hold if this one is to run. One call may always run alone.
-    fn memory_left(&self) -> usize {
-        self.peer.core.limits.transaction_memory().saturating_sub(self.message.body.len())
+        let bounds = task::bounds(self.peer, self.station, self.message.held());
+        let reached = bounds.iter().find(|bound| !bound.has_room());
+        reached.map_or(Ok(()), |bound| Err(bound.error()))
     }
 
     fn wait(self) -> Pause {
-        let memory_left = self.memory_left();
         let (peer, station) = (self.peer.clone(), self.station.clone());
         let (format, message) = (self.format, self.message);
         Pause::until(async move {
-            peer.running.at_most(peer.core.limits.transactions().saturating_sub(1)).await;
-            peer.running_memory.at_most(memory_left).await;
+            for bound in task::bounds(&peer, &station, message.held()) {
+                bound.room().await;
+            }
             let _ = Arrival { peer: &peer, station: &station, format, message }.start();
         })
     }
@@ -171,7 +160,7 @@ impl Arrival<'_> {
         };
         let Message { header, body, .. } = self.message;
         let call = Call::new(self.peer, self.station, self.format, operation, header);
-        task::run(call, body.len(), |call| handler(call, &body));
+        task::run(call, |call| handler(call, &body));
         None
     }
 }

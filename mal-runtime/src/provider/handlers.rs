@@ -2,17 +2,15 @@ use std::{boxed::Box, fmt, sync::Arc, vec::Vec};
 
 use bytes::Bytes;
 
-use super::{Call, DynamicCall};
+use super::{Call, DynamicCall, task::Started};
 use crate::{
     MalError, StandardError,
     message::{Body, Parts},
     schema::{Operation, Pattern, Service},
-    transport::BoxFuture,
 };
 
 /// Decodes a call's body, and makes the future that handles and answers it.
-pub(super) type Handler =
-    Arc<dyn Fn(Call, &Bytes) -> Result<BoxFuture<'static, ()>, MalError> + Send + Sync>;
+pub(super) type Handler = Arc<dyn Fn(Call, &Bytes) -> Result<Started, MalError> + Send + Sync>;
 
 /// A provider of one service, ready to be [served](crate::Context::serve). The function
 /// `provider::service` of generated code makes one.
@@ -84,12 +82,13 @@ impl<P: Send + Sync + 'static> HandlersBuilder<P> {
     {
         let provider = self.provider.clone();
         let handler: Handler = Arc::new(move |call, octets| {
-            let body = call.replier().read(call.header().stage(), octets)?;
+            let (body, size) = call.replier().read(call.header().stage(), octets)?;
             let provider = provider.clone();
-            Ok(Box::pin(async move {
+            let handling = async move {
                 let result = handle(provider, call.share(), body).await;
                 call.finish(result);
-            }))
+            };
+            Ok((Box::pin(handling), size))
         });
         self.handlers.handlers.push((operation.id().operation, handler));
         self

@@ -122,6 +122,7 @@ pub(crate) struct Station {
     pub(crate) wire: Wire,
     pub(super) filter_values: FilterValues,
     pub(crate) running: Gauge,
+    pub(super) running_memory: Gauge,
     closing: AtomicBool,
     ended: AtomicBool,
 }
@@ -133,6 +134,7 @@ impl Station {
             wire,
             filter_values,
             running: Gauge::default(),
+            running_memory: Gauge::default(),
             closing: false.into(),
             ended: false.into(),
         }
