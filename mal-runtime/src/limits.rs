@@ -69,6 +69,8 @@ limits! {
     publishers, with_publishers: usize = 65_536;
     /// The memory of all subscriptions and publisher registrations of one broker. 256 MiB.
     registration_memory, with_registration_memory: usize = 256 * MIB;
+    /// The pairs of an update and a subscription that may want it, in one PUBLISH. 4,194,304.
+    publish_matches, with_publish_matches: usize = 4 * MIB;
     /// The octets queued on one connection above which a sender waits. 1 MiB.
     send_queue, with_send_queue: usize = MIB;
     /// The octets that a broker queues on one connection before its subscribers count as slow.

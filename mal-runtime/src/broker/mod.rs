@@ -240,6 +240,7 @@ impl<S> Broker<S> {
         link: LinkId,
         header: &Header,
         updates: &Updates,
+        limits: &Limits,
         mut notify: impl FnMut(&Identifier, &mut S, Selection<'_>),
     ) -> Result<(), MalError> {
         let registration =
@@ -248,6 +249,10 @@ impl<S> Broker<S> {
         self.candidates.clear();
         for (position, event) in events.iter().enumerate() {
             self.index.candidates(event, |number| self.candidates.push((number, position)));
+            if self.candidates.len() > limits.publish_matches() {
+                self.candidates = Vec::new();
+                return Err(too_many("publish_matches", limits.publish_matches()));
+            }
         }
         self.candidates.sort_unstable();
         self.candidates.dedup();

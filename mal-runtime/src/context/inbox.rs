@@ -92,6 +92,7 @@ impl Inbox {
             exchanges: Default::default(),
             running: Default::default(),
             running_memory: Default::default(),
+            fell_behind: Default::default(),
             brokers: Default::default(),
             lost: Default::default(),
             attached: Default::default(),

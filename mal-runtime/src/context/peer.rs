@@ -2,7 +2,10 @@
 
 use std::{
     fmt,
-    sync::{Arc, Mutex, OnceLock, Weak, atomic::Ordering},
+    sync::{
+        Arc, Mutex, OnceLock, Weak,
+        atomic::{AtomicBool, Ordering},
+    },
     vec::Vec,
 };
 
@@ -39,6 +42,8 @@ pub(crate) struct Peer {
     /// The handlers that run for the other side, and the octets of their messages.
     pub(crate) running: Gauge,
     pub(crate) running_memory: Gauge,
+    /// A broker has waited in vain for its backlog to fall.
+    pub(crate) fell_behind: AtomicBool,
     /// The brokers at which the other side has registered.
     pub(super) brokers: Mutex<Vec<Weak<Offer>>>,
     pub(super) lost: OnceLock<MalError>,

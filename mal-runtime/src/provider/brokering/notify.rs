@@ -1,6 +1,9 @@
 //! From a PUBLISH to its NOTIFYs, and what becomes of subscribers that do not keep up.
 
-use std::{sync::Arc, vec::Vec};
+use std::{
+    sync::{Arc, atomic::Ordering::Relaxed},
+    vec::Vec,
+};
 
 use tokio::time::{Instant, timeout_at};
 
@@ -76,29 +79,35 @@ pub(super) fn publish(
     let mut hopeless = Vec::new();
     let mut undeliverable = None;
     let mut broker = lock(&offer.broker);
-    broker.publish(arrival.peer.id, header, &published.updates, |id, subscriber, selection| {
-        subscriber.header_for(header, now);
-        let Subscriber { peer, format, header, .. } = subscriber;
-        if peer.backlog().get() > limit.saturating_mul(HOPELESS) {
-            return hopeless.push(peer.id);
-        }
-        let body = |setting: crate::codec::Setting<'_>, buffer: &mut Vec<u8>| {
-            published.write_notify(id, &selection, setting, buffer)
-        };
-        match peer.send(header, core.setting(format, home), &body) {
-            Ok(())
-                if peer.backlog().get() > limit
-                    && behind.last().is_none_or(|last| last.id != peer.id) =>
-            {
-                behind.push(peer.clone())
+    broker.publish(
+        arrival.peer.id,
+        header,
+        &published.updates,
+        &core.limits,
+        |id, subscriber, selection| {
+            subscriber.header_for(header, now);
+            let Subscriber { peer, format, header, .. } = subscriber;
+            if is_hopeless(peer) {
+                return hopeless.push(peer.id);
             }
-            Err(SendError::Failed(error)) if error.is(StandardError::BadEncoding) => {
-                undeliverable = Some(error)
+            let body = |setting: crate::codec::Setting<'_>, buffer: &mut Vec<u8>| {
+                published.write_notify(id, &selection, setting, buffer)
+            };
+            match peer.send(header, core.setting(format, home), &body) {
+                Ok(())
+                    if peer.backlog().get() > limit
+                        && behind.last().is_none_or(|last| last.id != peer.id) =>
+                {
+                    behind.push(peer.clone())
+                }
+                Err(SendError::Failed(error)) if error.is(StandardError::BadEncoding) => {
+                    undeliverable = Some(error)
+                }
+                // A link that has failed takes its subscriptions with it.
+                _ => {}
             }
-            // A link that has failed takes its subscriptions with it.
-            _ => {}
-        }
-    })?;
+        },
+    )?;
     // Under the same lock, so that no later update gets through after the gap.
     for link in hopeless {
         tell(broker.end(Some(link), |_| true), &fell_behind(limit));
@@ -111,6 +120,19 @@ pub(super) fn publish(
     Ok((!behind.is_empty()).then(|| Pause::until(wait_for(behind, offer.clone()))))
 }
 
+/// A link that has had its grace gets no more until it has caught up, or it could hold publishers
+/// back again and again by registering anew.
+fn is_hopeless(peer: &Peer) -> bool {
+    let (limits, backlog) = (&peer.core.limits, peer.backlog().get());
+    if peer.fell_behind.load(Relaxed) {
+        if backlog > limits.notify_queue() / 2 {
+            return true;
+        }
+        peer.fell_behind.store(false, Relaxed);
+    }
+    backlog > limits.notify_queue().saturating_mul(HOPELESS).saturating_add(limits.send_queue())
+}
+
 /// Holds a publisher back while subscribers catch up, and ends the subscriptions of those that do
 /// not.
 async fn wait_for(behind: Vec<Arc<Peer>>, offer: Arc<Offer>) {
@@ -120,6 +142,7 @@ async fn wait_for(behind: Vec<Arc<Peer>>, offer: Arc<Offer>) {
         let caught_up = peer.backlog().at_most(limits.notify_queue() / 2);
         match start.checked_add(limits.slow_reader_timeout()) {
             Some(deadline) if timeout_at(deadline, caught_up).await.is_err() => {
+                peer.fell_behind.store(true, Relaxed);
                 end_subscriptions(
                     &offer,
                     Some(peer.id),
