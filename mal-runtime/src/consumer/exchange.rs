@@ -44,8 +44,9 @@ impl Exchange {
 
     /// Whether a header names this interaction's operation. A v1 NOTIFY may name another.
     pub(super) fn concerns(&self, header: &Header) -> bool {
+        let notifies = header.stage == Stage::Notify && self.operation.pattern() == Pattern::PubSub;
         header.version == self.operation.area().mal_version()
-            && (header.operation == self.operation.id() || header.stage == Stage::Notify)
+            && (header.operation == self.operation.id() || notifies)
     }
 
     /// Takes a reply that came on `peer`, or the error that stands for it.
@@ -112,7 +113,9 @@ impl Exchange {
         let limits = &peer.core.limits;
         let room = || poll_fn(|cx| lock(&self.mailbox).poll_room(limits, cx));
         while tokio::time::timeout(limits.slow_reader_timeout(), room()).await.is_err() {
-            if peer.exchanges.count() > 1 || peer.site.is_some() {
+            // Whoever waits for an acknowledgement is not reading, and it is behind the queue.
+            let stuck = lock(&self.mailbox).state.awaits_acknowledgement();
+            if stuck || peer.exchanges.count() > 1 || peer.site.is_some() {
                 tracing::warn!(
                     operation = self.operation.name(),
                     limit = name,

@@ -105,7 +105,7 @@ fn write_register(
 fn is_passing(error: &MalError) -> bool {
     use StandardError::{
         DeliveryFailed, DeliveryTimedOut, DestinationLost, DestinationTransient,
-        DestinationUnknown, Shutdown, TooMany,
+        DestinationUnknown, Shutdown, TooMany, UnsupportedArea, UnsupportedService,
     };
     match error.code() {
         // This side's own shutdown is for good.
@@ -114,6 +114,8 @@ fn is_passing(error: &MalError) -> bool {
             DeliveryFailed | DeliveryTimedOut | DestinationLost | DestinationTransient
             | DestinationUnknown | TooMany,
         ) => true,
+        // A provider that restarts may listen before it has added its services.
+        ErrorCode::Standard(UnsupportedArea | UnsupportedService) => true,
         _ => false,
     }
 }
