@@ -21,6 +21,10 @@ pub(crate) use in_process::join;
 pub use crate::context::{Attached, Inbox, Pause, Receiver};
 use crate::{Dialect, MalError, Uri, message::Outgoing};
 
+/// How long a link that we have closed is read on, for the peer to close it too. Dropping a socket
+/// with unread data would reset it, and could destroy what we last sent.
+const LINGER: std::time::Duration = std::time::Duration::from_secs(1);
+
 /// A future that a trait object can return.
 pub type BoxFuture<'a, T> = Pin<Box<dyn Future<Output = T> + Send + 'a>>;
 

@@ -10,16 +10,14 @@ use std::{
 
 use tokio::{
     io::{AsyncRead, AsyncWrite, AsyncWriteExt},
+    task::coop,
     time::timeout,
 };
 
 use self::outbox::Outbox;
-use super::{Attached, Inbox, Link, Receiver};
+use super::{Attached, Inbox, LINGER, Link, Receiver};
 use crate::{Limits, MalError, Uri};
 
-/// How long a connection that we have closed is read on, for the peer to close it too. Dropping it
-/// with unread data would reset it, and could destroy what we last sent.
-const LINGER: Duration = Duration::from_secs(1);
 /// A buffer that has grown past this is given back once the connection has been idle for a while.
 const LARGE_BUFFER: usize = 64 << 10;
 const IDLE: Duration = Duration::from_secs(1);
@@ -74,11 +72,16 @@ async fn run(
         outbox.close();
     });
     let mut writing = pin!(write(output, &outbox, limits));
-    let mut is_reading = true;
+    let (mut is_reading, mut writer_first) = (true, false);
     // What the reader queues is written in the same turn, with no wake-up.
     let written = poll_fn(|cx| {
+        if writer_first && let Poll::Ready(written) = writing.as_mut().poll(cx) {
+            return Poll::Ready(written);
+        }
         outbox.ignore_wakes();
         is_reading = is_reading && reading.as_mut().poll(cx) == Poll::Pending;
+        // The two share the task's budget, and a peer that never pauses has the reader use it all.
+        writer_first = !writer_first && !coop::has_budget_remaining();
         writing.as_mut().poll(cx)
     })
     .await;

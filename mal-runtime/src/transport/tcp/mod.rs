@@ -125,6 +125,38 @@ fn configure(socket: &TcpStream, side: stream::Side, limits: &Limits) -> io::Res
     #[cfg(any(target_os = "linux", target_os = "macos", target_os = "freebsd", windows))]
     let keep_alive = keep_alive.with_interval(seconds(limits.keep_alive() / 3)).with_retries(3);
     SockRef::from(socket).set_tcp_keepalive(&keep_alive)?;
+    // Keep-alive rests while data is unacknowledged, and Linux then tries for a quarter of an hour.
+    // This also cuts off a peer that does not read, so it must not undercut `frame_timeout`.
+    #[cfg(target_os = "linux")]
+    SockRef::from(socket).set_tcp_user_timeout(
+        Some(seconds(limits.keep_alive()) * 2).filter(|time| *time >= limits.frame_timeout()),
+    )?;
     let address = |socket: SocketAddr| Uri::from(format!("maltcp://{socket}"));
     Ok(stream::Ends { side, local: address(local), remote: address(remote) })
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn keep_alive_is_on_with_the_nearest_time_that_the_system_takes() -> io::Result<()> {
+        let listener = listen_on(([127, 0, 0, 1], 0).into())?;
+        let seconds = Duration::from_secs;
+        for (limit, idle, unacknowledged) in [
+            (Limits::new().keep_alive(), 30, Some(60)),
+            (seconds(15), 15, Some(30)),
+            (seconds(14), 14, None),
+            (Duration::ZERO, 1, None),
+            (Duration::MAX, 32_767, Some(65_534)),
+        ] {
+            let socket = TcpStream::connect(listener.local_addr()?).await?;
+            configure(&socket, stream::Side::Dialled, &Limits::new().with_keep_alive(limit))?;
+            let socket = SockRef::from(&socket);
+            assert!(socket.keepalive()?);
+            assert_eq!(socket.tcp_keepalive_time()?, seconds(idle));
+            assert_eq!(socket.tcp_user_timeout()?, unacknowledged.map(seconds));
+        }
+        Ok(())
+    }
 }
