@@ -31,6 +31,8 @@ impl Core {
             tracing::warn!("queued messages did not leave within the limit shutdown_timeout");
         }
         self.abandon();
+        // A link whose peer does not read may take much longer to end.
+        self.peers_that(|_| true).iter().for_each(|peer| peer.lose("the context is shut down"));
     }
 
     /// Closes one endpoint, and its listener if it was the last there.

@@ -22,6 +22,7 @@ const ESA_BROKER_SUFFIX: &str = "InternalBroker";
 
 pub(crate) struct Site {
     pub(super) transport: Arc<dyn Transport>,
+    bind: Option<SocketAddr>,
     /// Known once it listens.
     address: OnceLock<Uri>,
     pub(super) stations: Mutex<HashMap<Identifier, Arc<Station>>>,
@@ -89,6 +90,7 @@ impl Core {
             let (address, stations, returns, open, listeners) = Default::default();
             Arc::new(Site {
                 transport: transport.clone(),
+                bind,
                 address,
                 stations,
                 returns,
@@ -96,6 +98,11 @@ impl Core {
                 listeners,
             })
         });
+        if let Some(socket) = bind.filter(|_| bind != site.bind) {
+            return Err(failed(format!(
+                "cannot bind {socket}: {address} already has its listener"
+            )));
+        }
         match lock(&site.stations).entry(name.into()) {
             std::collections::hash_map::Entry::Vacant(place) => place.insert(station),
             _ => {

@@ -1,7 +1,7 @@
 //! The way of a message that starts something, through the checks in their order: endpoint, access
 //! control, area, version, service, operation, body.
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use super::{Station, brokering, call::Call, replier::Replier, task};
 use crate::{
@@ -15,8 +15,9 @@ use crate::{
 /// Dispatches the messages of one link.
 #[derive(Default)]
 pub(crate) struct Dispatcher {
-    /// The last destination, which is mostly the next one too.
-    last: Option<(Uri, Arc<Station>)>,
+    /// The last destination, which is mostly the next one too. An idle link must not keep a closed
+    /// endpoint's providers alive.
+    last: Option<(Uri, Weak<Station>)>,
 }
 
 /// A message on its way to an endpoint.
@@ -42,7 +43,7 @@ impl Dispatcher {
                 refuse(peer, &wire, &wire.format_of(&message), &message, &error);
                 None
             }
-            Some(station) => {
+            Some(ref station) => {
                 let checked = peer.check(Direction::Incoming, &mut message.header);
                 let arrival =
                     Arrival { peer, station, format: station.wire.format_of(&message), message };
@@ -55,19 +56,14 @@ impl Dispatcher {
         pause.or_else(|| unread_replies(peer))
     }
 
-    fn station(&mut self, peer: &Peer, destination: &Uri) -> Option<&Arc<Station>> {
-        if !self
-            .last
-            .as_ref()
-            .is_some_and(|(last, station)| last == destination && !station.has_ended())
-        {
-            self.last = peer
-                .site
-                .as_ref()?
-                .station(destination)
-                .map(|station| (destination.clone(), station));
-        }
-        self.last.as_ref().map(|(_, station)| station)
+    fn station(&mut self, peer: &Peer, destination: &Uri) -> Option<Arc<Station>> {
+        let last = self.last.as_ref().filter(|(last, _)| last == destination);
+        let known = last.and_then(|(_, station)| station.upgrade());
+        known.filter(|station| !station.has_ended()).or_else(|| {
+            let station = peer.site.as_ref()?.station(destination)?;
+            self.last = Some((destination.clone(), Arc::downgrade(&station)));
+            Some(station)
+        })
     }
 }
 

@@ -78,13 +78,15 @@ impl Transport for InProcess {
     ) -> BoxFuture<'a, Result<Attached, MalError>> {
         Box::pin(async move {
             let listener = lock(&self.listeners).get(address).cloned();
-            let (theirs, runtime) = listener.ok_or_else(|| {
-                MalError::new(StandardError::DestinationUnknown)
-                    .with_cause(format_args!("nobody listens on {address}"))
-            })?;
+            let (theirs, runtime) = listener.ok_or_else(|| nobody_at(address))?;
             join(address, &inbox, &theirs, &runtime)
         })
     }
+}
+
+fn nobody_at(address: &Uri) -> MalError {
+    MalError::new(StandardError::DestinationUnknown)
+        .with_cause(format_args!("nobody listens on {address}"))
 }
 
 impl fmt::Debug for InProcess {

@@ -8,7 +8,11 @@ use std::{
 
 use tokio::{
     runtime::Handle,
-    sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel},
+    sync::{
+        Notify,
+        mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel},
+    },
+    time::sleep,
 };
 
 use crate::{
@@ -16,7 +20,7 @@ use crate::{
     codec::{CodecError, Problem},
     message::{Message, Outgoing},
     sync::lock,
-    transport::{Attached, Backlog, Inbox, Link, Receiver},
+    transport::{Attached, Backlog, Inbox, LINGER, Link, Receiver},
 };
 
 const CALLER: Uri = Uri::from_static("malinproc://caller");
@@ -26,6 +30,7 @@ struct End {
     queue: Mutex<Option<UnboundedSender<Message>>>,
     backlog: Backlog,
     remote: Uri,
+    closed: Notify,
 }
 
 /// Links `ours` to `theirs`, which listens on `address` and runs on `runtime`.
@@ -38,41 +43,80 @@ pub(crate) fn join(
     let end = |remote| {
         let (sender, messages) = unbounded_channel();
         (
-            Arc::new(End { queue: Mutex::new(Some(sender)), backlog: Backlog::new(), remote }),
+            Arc::new(End {
+                queue: Mutex::new(Some(sender)),
+                backlog: Backlog::new(),
+                remote,
+                closed: Notify::new(),
+            }),
             messages,
         )
     };
     let ((near, from_near), (far, from_far)) = (end(address.clone()), end(CALLER));
-    let (our_receiver, their_receiver) = (ours.attach(near.clone())?, theirs.attach(far.clone())?);
+    let our_receiver = ours.attach(near.clone())?;
+    // A SHUTDOWN that is not remote would say that the caller's own context has ended.
+    let their_receiver =
+        theirs.attach(far.clone()).map_err(|error| match error.is(StandardError::Shutdown) {
+            true => super::nobody_at(address),
+            false => error,
+        })?;
     let attached = our_receiver.attached();
-    tokio::spawn(pump(far, from_far, our_receiver));
-    runtime.spawn(pump(near, from_near, their_receiver));
+    tokio::spawn(run(near.clone(), far.clone(), from_far, our_receiver));
+    runtime.spawn(run(far, near, from_near, their_receiver));
     Ok(attached)
 }
 
-async fn pump(sender: Arc<End>, mut messages: UnboundedReceiver<Message>, mut receiver: Receiver) {
-    while let Some(message) = messages.recv().await {
-        let size = queued_size(&message);
-        if let Some(pause) = receiver.deliver(message) {
-            pause.await;
+/// Delivers what `sender` queues, until that closes or `own` has been closed for a while.
+async fn run(
+    own: Arc<End>,
+    sender: Arc<End>,
+    mut messages: UnboundedReceiver<Message>,
+    mut receiver: Receiver,
+) {
+    let most = receiver.attached().limits().message_size();
+    let pump = async {
+        while let Some(message) = messages.recv().await {
+            let size = queued_size(&message);
+            let pause = match check_size(message.body(), most) {
+                Ok(()) => receiver.deliver(message),
+                Err(error) => receiver.refuse(message, error),
+            };
+            if let Some(pause) = pause {
+                pause.await;
+            }
+            sender.backlog.remove(size);
         }
-        sender.backlog.remove(size);
+        receiver.finish("the other end closed it").await;
+    };
+    let closed = async {
+        own.closed.notified().await;
+        sleep(LINGER).await;
+    };
+    tokio::select! {
+        biased;
+        () = closed => {}
+        () = pump => {}
     }
-    receiver.finish("the other end closed it").await;
+    // What is still queued will never leave.
+    sender.backlog.0.release();
 }
 
 fn queued_size(message: &Message) -> usize {
     size_of::<Message>() + message.body().len()
 }
 
+fn check_size(body: &[u8], value: usize) -> Result<(), MalError> {
+    match body.len() > value {
+        true => Err(CodecError::new(Problem::Limit { name: "message_size", value }).into()),
+        false => Ok(()),
+    }
+}
+
 impl Link for End {
     fn send(&self, message: &Outgoing<'_>) -> Result<(), MalError> {
         let mut body = Vec::new();
         message.write_body(message.format(), &mut body)?;
-        let value = message.limits().message_size();
-        if body.len() > value {
-            return Err(CodecError::new(Problem::Limit { name: "message_size", value }).into());
-        }
+        check_size(&body, message.limits().message_size())?;
         let message = Message::new(message.header().clone(), body.into())
             .with_format(message.format().clone());
         let size = queued_size(&message);
@@ -98,5 +142,6 @@ impl Link for End {
 
     fn close(&self) {
         lock(&self.queue).take();
+        self.closed.notify_one();
     }
 }
