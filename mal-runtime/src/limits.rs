@@ -51,6 +51,9 @@ limits! {
     decode_memory_factor, with_decode_memory_factor: usize = 64;
     /// The most memory that decoding one message may claim. 512 MiB.
     decode_memory, with_decode_memory: usize = 512 * MIB;
+    /// The octets that one link holds of messages that come in segments and are not yet complete.
+    /// 64 MiB. Above it the oldest are dropped.
+    reassembly_memory, with_reassembly_memory: usize = 64 * MIB;
     /// The connections of one context. 4096. One more is closed or refused.
     connections, with_connections: usize = 4096;
     /// The open transactions on one connection, in each direction. 4096. One more gets TOO_MANY;
@@ -85,7 +88,7 @@ limits! {
     /// How long a call waits for its first answer, and then for each further one. 30 s.
     call_timeout, with_call_timeout: Duration = Duration::from_secs(30);
     /// How long a frame may stand still half-way, in either direction, before its connection is
-    /// closed. 30 s.
+    /// closed; and how long segments wait for the next. 30 s.
     frame_timeout, with_frame_timeout: Duration = Duration::from_secs(30);
     /// How long a shutdown waits for running calls, and then for queued messages. 30 s.
     shutdown_timeout, with_shutdown_timeout: Duration = Duration::from_secs(30);

@@ -9,10 +9,9 @@ use mal_runtime::{Dialect, Encoding, Limits};
 use malc_codegen::__model::{Loaded, Loader, VersionReason};
 use malc_codegen::MalVersion;
 
-use crate::config::Config;
 use crate::failure::Failure;
 use crate::spec::{self, SpecOptions};
-use crate::{schema, terminal};
+use crate::{config, schema, terminal};
 
 #[derive(Args)]
 pub(crate) struct WireArgs {
@@ -24,7 +23,7 @@ pub(crate) struct WireArgs {
     #[arg(long, value_name = "E")]
     encoding: Option<Encoding>,
 
-    /// standard, esa-8, cnes-c or cnes-go for MAL v1; esa-11 or esa-12 for v3
+    /// standard, esa-8, cnes-c, cnes-go or opssat for MAL v1; esa-11 or esa-12 for v3
     /// [default: standard with --config, else esa-8 or esa-12]
     #[arg(long, value_name = "NAME")]
     dialect: Option<Dialect>,
@@ -101,15 +100,16 @@ impl WireArgs {
             let encoding = self.encoding.unwrap_or(Encoding::default_for(version));
             return Ok(Format::new(encoding, chosen(Dialect::default_for(version))));
         };
-        let config = Config::read(path)
-            .map_err(|cause| Failure::Message(format!("{}: {cause}", path.display())))?;
         let dialect = chosen(match version {
             mal_runtime::MalVersion::V1 => Dialect::STANDARD,
             _ => Dialect::default_for(version),
         });
+        let mappings = config::read(path, &dialect)
+            .map_err(|cause| Failure::Message(format!("{}: {cause}", path.display())))?;
+        let configured = mappings.mission_wide().format();
         let format = Format::new(
-            self.encoding.unwrap_or(config.encoding),
-            dialect.with_time_codes(config.time_codes),
+            self.encoding.unwrap_or(configured.encoding()),
+            configured.dialect().clone(),
         );
         if !format.uses_time_codes() {
             terminal::note(format_args!(

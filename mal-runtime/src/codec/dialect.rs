@@ -23,6 +23,9 @@ impl Dialect {
     pub const CNES_C: Self = Self::of(&rules::CNES_C);
     /// `cnes-go`: MAL v1 as CNES's Go library, malgo, speaks it.
     pub const CNES_GO: Self = Self::of(&rules::CNES_GO);
+    /// `opssat`: `standard` as the NanoSat MO Framework flies it on OPS-SAT, with lengths of 16 bits
+    /// and a CRC on space packets.
+    pub const OPSSAT: Self = Self::of(&rules::OPSSAT);
     /// `esa-11`: MAL v3 as ESA's Java MAL 10.1 to 11.3 speaks it.
     pub const ESA_11: Self = Self::of(&rules::ESA_11);
     /// `esa-12`: MAL v3 as ESA's Java MAL 12.x speaks it. The default for v3.
@@ -34,8 +37,16 @@ impl Dialect {
 
     /// Every dialect.
     pub fn all() -> impl Iterator<Item = Self> {
-        [Self::STANDARD, Self::ESA_8, Self::CNES_C, Self::CNES_GO, Self::ESA_11, Self::ESA_12]
-            .into_iter()
+        [
+            Self::STANDARD,
+            Self::ESA_8,
+            Self::CNES_C,
+            Self::CNES_GO,
+            Self::OPSSAT,
+            Self::ESA_11,
+            Self::ESA_12,
+        ]
+        .into_iter()
     }
 
     /// The default of a version.

@@ -256,6 +256,9 @@ impl<B: Binary> Source for Reader<'_, B> {
 
     #[inline]
     fn count(&mut self) -> Result<usize> {
+        if !B::SPLIT && self.rules.short_lengths {
+            return self.u16().map(usize::from);
+        }
         Ok(self.u32()?.try_into().unwrap_or(usize::MAX))
     }
 

@@ -1,5 +1,7 @@
 //! Every point on which peers differ, and each dialect's choice. Nothing else names a peer.
 
+use core::ops::RangeInclusive;
+
 use crate::MalVersion;
 
 #[derive(Debug, PartialEq)]
@@ -26,6 +28,8 @@ pub struct Rules {
     pub(crate) items_by_nvalue: bool,
     /// An enumeration of exactly 256 or 65536 items takes the wider integer.
     pub(crate) widens_early: bool,
+    /// The length of a text, Blob, list or sized update is a UShort, not a UInteger.
+    pub(crate) short_lengths: bool,
 
     /// An error's number has a presence flag.
     pub(crate) flagged_error_number: bool,
@@ -48,6 +52,10 @@ pub struct Rules {
     pub(crate) bare_source: bool,
     /// MAL/TCP leaves out an empty domain or authentication id.
     pub(crate) omits_empty_fields: bool,
+    /// The primary APIDs whose space packets end in a CRC.
+    pub(crate) checked_apids: &'static [RangeInclusive<u16>],
+    /// Unless it is configured otherwise, MAL/SPP has short packets, few header fields and no varints.
+    pub(crate) compact_mapping: bool,
 }
 
 /// Which update lists of a v1 PUBLISH or NOTIFY have a presence flag.
@@ -70,6 +78,7 @@ pub(super) const ESA_8: Rules = Rules {
     time_codes: false,
     items_by_nvalue: false,
     widens_early: true,
+    short_lengths: false,
     flagged_error_number: false,
     untyped_extra: false,
     flagged_pubsub_parts: false,
@@ -80,6 +89,8 @@ pub(super) const ESA_8: Rules = Rules {
     anonymous_notify: false,
     bare_source: false,
     omits_empty_fields: true,
+    checked_apids: &[],
+    compact_mapping: false,
 };
 
 /// CCSDS 524.1-B-1 does not define the split encoding. There the standard holds where the peers
@@ -100,6 +111,14 @@ pub(super) const STANDARD: Rules = Rules {
     time_codes: true,       // 5.9, 5.22, 5.23
     sized_updates: true,    // 3.5.3.5
     ..STANDARD_IN_SPLIT
+};
+
+pub(super) const OPSSAT: Rules = Rules {
+    name: "opssat",
+    short_lengths: true,
+    checked_apids: &[10..=10, 100..=100, 1024..=1535],
+    compact_mapping: true,
+    ..STANDARD
 };
 
 pub(super) const CNES_C: Rules = Rules {

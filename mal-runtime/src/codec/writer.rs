@@ -217,6 +217,11 @@ impl<B: Binary> Sink for Writer<'_, B> {
 
     #[inline]
     fn count(&mut self, count: usize) -> Result<()> {
+        if !B::SPLIT && self.rules.short_lengths {
+            let too_long = Problem::Text("in this dialect a length must fit a UShort");
+            self.u16(count.try_into().or(Err(too_long))?);
+            return Ok(());
+        }
         let count = count.try_into().or(Err(Problem::Text("a length must fit a UInteger")))?;
         self.u32(count);
         Ok(())

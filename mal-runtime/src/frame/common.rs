@@ -1,10 +1,14 @@
 //! Header fields that the bindings lay out alike.
 
+use alloc::vec::Vec;
+
 use crate::{
-    Limits, MalVersion,
-    codec::{Encoding, Format, Problem, Result, Setting},
-    message::Header,
-    schema::{OperationId, Scope},
+    Identifier, Limits, MalVersion,
+    codec::{
+        Encode, Encoding, Format, Problem, Result, Setting, Sink, Slot, Source, write_entries,
+    },
+    message::{Header, Omitted, OptionalField},
+    schema::{Described, OperationId, Scope},
     v1::{QoSLevel, SessionType},
 };
 
@@ -72,4 +76,56 @@ pub(super) fn encoding_id(encoding: Encoding) -> u8 {
 
 pub(super) fn encoding_with_id(id: u8) -> Option<Encoding> {
     Encoding::all().find(|encoding| encoding_id(*encoding) == id)
+}
+
+pub(super) fn write_optional(
+    omitted: Omitted,
+    field: OptionalField,
+    value: &impl Encode,
+    out: &mut impl Sink,
+) -> Result<()> {
+    if omitted.has(field) { Ok(()) } else { value.encode(out, Slot::FIELD) }
+}
+
+/// From the priority to the domain.
+pub(super) fn write_optional_v1(
+    header: &Header,
+    omitted: Omitted,
+    out: &mut impl Sink,
+) -> Result<()> {
+    let extras = &*header.extras;
+    write_optional(omitted, OptionalField::Priority, &extras.priority, out)?;
+    write_optional(omitted, OptionalField::Timestamp, &header.timestamp, out)?;
+    write_optional(omitted, OptionalField::NetworkZone, &extras.network_zone, out)?;
+    write_optional(omitted, OptionalField::SessionName, &extras.session_name, out)?;
+    if !omitted.has(OptionalField::Domain) {
+        let list = Vec::<Identifier>::type_ref;
+        write_entries(header.nullable_domain(), list, out, Slot::FIELD, |part, out| {
+            out.text(part)
+        })?;
+    }
+    Ok(())
+}
+
+/// The domain, or `None` if it is `last` again. A null part reads as an empty one.
+pub(super) fn read_domain(
+    last: &[Identifier],
+    omitted: &mut Omitted,
+    input: &mut impl Source,
+) -> Result<Option<Vec<Identifier>>> {
+    let count = input.count()?;
+    input.claim(count, size_of::<Identifier>())?;
+    let mut changed = (count != last.len()).then(Vec::new);
+    for index in 0..count {
+        let part = if input.flag()? {
+            input.text()?
+        } else {
+            *omitted = omitted.with_domain_part(index);
+            ""
+        };
+        if changed.is_some() || last[index] != part {
+            changed.get_or_insert_with(|| last[..index].to_vec()).push(part.into());
+        }
+    }
+    Ok(changed)
 }

@@ -1,4 +1,6 @@
 //! Each binding's octets, to messages and back. Nothing here touches a socket.
 
 mod common;
+#[cfg(feature = "spp")]
+pub mod spp;
 pub mod tcp;

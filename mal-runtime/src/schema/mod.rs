@@ -35,6 +35,8 @@ pub use value::{CompositeValue, ItemValue, ListValue, Value};
 
 pub(crate) use area::Types;
 pub(crate) use link::Link;
+#[cfg(all(feature = "spp", feature = "serde"))]
+pub(crate) use nearest::edits;
 pub(crate) use nearest::unknown_type;
 pub(crate) use opaque::Content;
 pub(crate) use registry::Scope;

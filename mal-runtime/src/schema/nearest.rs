@@ -31,7 +31,7 @@ fn remoteness(sought: &str, ty: &Type) -> (usize, usize) {
 }
 
 /// The Levenshtein distance, without regard to case.
-fn edits(a: &str, b: &str) -> usize {
+pub(crate) fn edits(a: &str, b: &str) -> usize {
     let mut row: Vec<usize> = (0..=a.len()).collect();
     for y in b.bytes() {
         let mut diagonal = row[0];

@@ -10,8 +10,8 @@ use crate::{
         Varint, Within,
     },
     frame::common::{
-        SDU_MASK, VERSION_BITS, encoding_with_id, header_setting, is_error, read_operation,
-        read_qos_and_session,
+        SDU_MASK, VERSION_BITS, encoding_with_id, header_setting, is_error, read_domain,
+        read_operation, read_qos_and_session,
     },
     message::{Extras, Header, Message, Omitted, OptionalField, Stage},
     schema::OperationId,
@@ -213,27 +213,4 @@ fn optional<T: Decode + Default>(
     } else {
         Ok(T::default())
     }
-}
-
-/// The domain, or `None` if it is `last` again. A null part reads as an empty one.
-fn read_domain(
-    last: &[Identifier],
-    omitted: &mut Omitted,
-    input: &mut impl Source,
-) -> Result<Option<Vec<Identifier>>> {
-    let count = input.count()?;
-    input.claim(count, size_of::<Identifier>())?;
-    let mut changed = (count != last.len()).then(Vec::new);
-    for index in 0..count {
-        let part = if input.flag()? {
-            input.text()?
-        } else {
-            *omitted = omitted.with_domain_part(index);
-            ""
-        };
-        if changed.is_some() || last[index] != part {
-            changed.get_or_insert_with(|| last[..index].to_vec()).push(part.into());
-        }
-    }
-    Ok(changed)
 }

@@ -2,14 +2,16 @@ use alloc::vec::Vec;
 
 use super::{LONGEST_V3, length_field};
 use crate::{
-    Identifier, Limits, MalVersion,
+    Limits, MalVersion,
     codec::{
-        Binary, Dialect, Encode, Encoding, Fixed, Format, Problem, Result, Rules, Sink, Slot, Step,
-        Varint, Within, Writer, write_entries,
+        Binary, Dialect, Encode, Encoding, Fixed, Format, Problem, Result, Rules, Slot, Step,
+        Varint, Within, Writer,
     },
-    frame::common::{VERSION_BITS, encoding_id, header_setting, operation_octets, status_octet},
+    frame::common::{
+        VERSION_BITS, encoding_id, header_setting, operation_octets, status_octet, write_optional,
+        write_optional_v1,
+    },
     message::{Header, Message, Omitted, OptionalField, Outgoing},
-    schema::Described,
 };
 
 /// Appends the frame of a message, encoding its body in place. On an error `buffer` is as it was.
@@ -102,32 +104,14 @@ fn write_common<B: Binary>(
     out.raw(&octets);
 }
 
-fn optional(
-    omitted: Omitted,
-    field: OptionalField,
-    value: &impl Encode,
-    out: &mut impl Sink,
-) -> Result<()> {
-    if omitted.has(field) { Ok(()) } else { value.encode(out, Slot::FIELD) }
-}
-
 fn write_v1(header: &Header, format: &Format, out: &mut Writer<'_, Varint>) -> Result<()> {
-    let (omitted, extras) = (omitted(header, format.rules()), &*header.extras);
+    let omitted = omitted(header, format.rules());
     write_common(header, omitted, format, out);
     out.raw(&[0; 4]);
-    optional(omitted, OptionalField::From, &header.from, out)?;
-    optional(omitted, OptionalField::To, &header.to, out)?;
-    optional(omitted, OptionalField::Priority, &extras.priority, out)?;
-    optional(omitted, OptionalField::Timestamp, &header.timestamp, out)?;
-    optional(omitted, OptionalField::NetworkZone, &extras.network_zone, out)?;
-    optional(omitted, OptionalField::SessionName, &extras.session_name, out)?;
-    if !omitted.has(OptionalField::Domain) {
-        let list = Vec::<Identifier>::type_ref;
-        write_entries(header.nullable_domain(), list, out, Slot::FIELD, |part, out| {
-            out.text(part)
-        })?;
-    }
-    optional(omitted, OptionalField::AuthenticationId, &header.authentication_id, out)
+    write_optional(omitted, OptionalField::From, &header.from, out)?;
+    write_optional(omitted, OptionalField::To, &header.to, out)?;
+    write_optional_v1(header, omitted, out)?;
+    write_optional(omitted, OptionalField::AuthenticationId, &header.authentication_id, out)
 }
 
 fn write_v3(header: &Header, format: &Format, out: &mut Writer<'_, Fixed>) -> Result<()> {
@@ -141,8 +125,8 @@ fn write_v3(header: &Header, format: &Format, out: &mut Writer<'_, Fixed>) -> Re
     out.raw(&[0; 4]);
     write_common(header, omitted, format, out);
     header.extras.supplements.encode(out, Slot::FIELD)?;
-    optional(omitted, OptionalField::From, &header.from, out)?;
-    optional(omitted, OptionalField::To, &header.to, out)?;
-    optional(omitted, OptionalField::Timestamp, &header.timestamp, out)?;
-    optional(omitted, OptionalField::AuthenticationId, &header.authentication_id, out)
+    write_optional(omitted, OptionalField::From, &header.from, out)?;
+    write_optional(omitted, OptionalField::To, &header.to, out)?;
+    write_optional(omitted, OptionalField::Timestamp, &header.timestamp, out)?;
+    write_optional(omitted, OptionalField::AuthenticationId, &header.authentication_id, out)
 }
