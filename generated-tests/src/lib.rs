@@ -1,5 +1,6 @@
 //! Code that is generated from `xml/` at build time, with serde. The tests that drive it are in `tests/`.
 
+pub mod rig;
 pub mod vectors;
 
 /// `TestArea.xml` for MAL v1.

@@ -1,0 +1,12 @@
+//! The suite that every binding runs: each pattern with each of its error stages, between
+//! generated stubs. To add a binding, implement [`binding::Binding`] in a module of its own, and
+//! call `suite!` there.
+
+#[macro_use]
+mod binding;
+mod calls;
+mod pair;
+mod pubsub;
+
+mod in_process;
+mod tcp;
