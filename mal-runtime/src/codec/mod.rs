@@ -19,10 +19,10 @@ mod stream;
 mod subtype;
 mod time_code;
 mod tokens;
-mod varint;
 mod writer;
 
 pub(crate) mod convert;
+pub(crate) mod varint;
 
 pub use dialect::Dialect;
 pub use error::CodecError;

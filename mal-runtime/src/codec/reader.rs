@@ -109,6 +109,13 @@ impl<'a, B: Binary> Reader<'a, B> {
         self.take(length)
     }
 
+    #[inline]
+    pub(crate) fn utf8(&mut self, length: usize) -> Result<&'a str> {
+        core::str::from_utf8(self.take(length)?).map_err(|error| {
+            CodecError::new(Problem::Utf8).at(self.offset() - length + error.valid_up_to())
+        })
+    }
+
     pub(crate) fn type_id(&mut self) -> Result<TypeId> {
         let long = if self.rules.varint_type_ids {
             self.i64()?
@@ -124,7 +131,7 @@ impl<'a, B: Binary> Reader<'a, B> {
     }
 
     #[inline]
-    fn varint(&mut self, bits: u32) -> Result<u64> {
+    pub(crate) fn varint(&mut self, bits: u32) -> Result<u64> {
         if let [octet @ ..0x80, rest @ ..] = self.rest {
             self.rest = rest;
             return Ok((*octet).into());
@@ -264,10 +271,8 @@ impl<B: Binary> Source for Reader<'_, B> {
 
     #[inline]
     fn text(&mut self) -> Result<&str> {
-        let octets = self.counted()?;
-        core::str::from_utf8(octets).map_err(|error| {
-            CodecError::new(Problem::Utf8).at(self.offset() - octets.len() + error.valid_up_to())
-        })
+        let length = self.count()?;
+        self.utf8(length)
     }
 
     fn blob(&mut self) -> Result<Blob> {

@@ -87,6 +87,11 @@ impl<'a, B: Binary> Writer<'a, B> {
         self.buffer.extend_from_slice(octets);
     }
 
+    /// Writes a varint, whatever the encoding.
+    pub(crate) fn varint(&mut self, value: u64) {
+        varint::write(value, &mut self.buffer);
+    }
+
     /// Ends the stream with the rest of another one in the same format.
     pub(crate) fn append(&mut self, rest: Rest<'_>) {
         for bit in rest.next_bit..rest.bit_field.len() * 8 {

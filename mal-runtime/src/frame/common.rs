@@ -5,9 +5,10 @@ use alloc::vec::Vec;
 use crate::{
     Identifier, Limits, MalVersion,
     codec::{
-        Encode, Encoding, Format, Problem, Result, Setting, Sink, Slot, Source, write_entries,
+        Binary, CodecError, Encode, Encoding, Format, Problem, Reader, Result, Setting, Sink, Slot,
+        Source, write_entries,
     },
-    message::{Header, Omitted, OptionalField},
+    message::{Header, Omitted, OptionalField, Stage},
     schema::{Described, OperationId, Scope},
     v1::{QoSLevel, SessionType},
 };
@@ -19,12 +20,31 @@ const ERROR_BIT: u8 = 0x80;
 /// What MAL v3 frames hold where v1 had the QoS level and the session.
 const V3_FILLER: u8 = 0x11;
 
+/// The optional fields that a v3 header lacks.
+pub(super) const V1_ONLY: [OptionalField; 4] = [
+    OptionalField::Priority,
+    OptionalField::NetworkZone,
+    OptionalField::SessionName,
+    OptionalField::Domain,
+];
+
 /// Headers use one encoding and dialect, whatever the body's.
 pub(super) fn header_setting(version: MalVersion, limits: &Limits) -> Setting<'_> {
     static V1: Format = Format::default_for(MalVersion::V1);
     static V3: Format = Format::default_for(MalVersion::V3);
     let format = if version == MalVersion::V1 { &V1 } else { &V3 };
     Setting { format, scope: Scope::around(version, None), limits }
+}
+
+/// Reads the octet with the binding's version and the SDU type.
+pub(super) fn read_stage(input: &mut Reader<'_, impl Binary>) -> Result<Stage> {
+    let start = input.offset();
+    let octet = input.u8()?;
+    let fail = |text| CodecError::new(Problem::Text(text)).at(start);
+    if octet & !SDU_MASK != VERSION_BITS {
+        return Err(fail("the binding's version is not 1"));
+    }
+    Stage::from_sdu_type(octet & SDU_MASK).ok_or_else(|| fail("no pattern has this SDU type"))
 }
 
 pub(super) fn operation_octets(id: OperationId) -> [u8; 7] {
@@ -54,6 +74,10 @@ pub(super) fn status_octet(header: &Header) -> u8 {
 
 pub(super) fn is_error(status: u8) -> bool {
     status & ERROR_BIT != 0
+}
+
+pub(super) fn has_v3_filler(status: u8) -> bool {
+    status & !ERROR_BIT == V3_FILLER
 }
 
 pub(super) fn read_qos_and_session(status: u8) -> Result<(QoSLevel, SessionType)> {

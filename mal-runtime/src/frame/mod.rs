@@ -4,3 +4,4 @@ mod common;
 #[cfg(feature = "spp")]
 pub mod spp;
 pub mod tcp;
+pub mod zmtp;

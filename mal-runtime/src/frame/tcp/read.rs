@@ -5,13 +5,10 @@ use bytes::{Buf, Bytes};
 use super::version_of;
 use crate::{
     Blob, Identifier, Limits, MalVersion, Time, Uri,
-    codec::{
-        Binary, CodecError, Decode, Encoding, Fixed, Problem, Reader, Result, Slot, Source, Step,
-        Varint, Within,
-    },
+    codec::{Binary, Decode, Encoding, Fixed, Reader, Result, Slot, Source, Step, Varint, Within},
     frame::common::{
         SDU_MASK, VERSION_BITS, encoding_with_id, header_setting, is_error, read_domain,
-        read_operation, read_qos_and_session,
+        read_operation, read_qos_and_session, read_stage,
     },
     message::{Extras, Header, Message, Omitted, OptionalField, Stage},
     schema::OperationId,
@@ -185,15 +182,8 @@ impl FrameReader {
 }
 
 fn read_common<B: Binary>(input: &mut Reader<'_, B>) -> Result<Common> {
-    let start = input.offset();
-    let first = input.u8()?;
-    let fail = |text| CodecError::new(Problem::Text(text)).at(start);
-    if first & !SDU_MASK != VERSION_BITS {
-        return Err(fail("the binding's version is not 1"));
-    }
     Ok(Common {
-        stage: Stage::from_sdu_type(first & SDU_MASK)
-            .ok_or_else(|| fail("no pattern has this SDU type"))?,
+        stage: read_stage(input)?,
         operation: read_operation(input.array()?),
         status: input.u8()?,
         transaction_id: i64::from_be_bytes(input.array()?),

@@ -8,8 +8,8 @@ use crate::{
         Varint, Within, Writer,
     },
     frame::common::{
-        VERSION_BITS, encoding_id, header_setting, operation_octets, status_octet, write_optional,
-        write_optional_v1,
+        V1_ONLY, VERSION_BITS, encoding_id, header_setting, operation_octets, status_octet,
+        write_optional, write_optional_v1,
     },
     message::{Header, Message, Omitted, OptionalField, Outgoing},
 };
@@ -115,13 +115,7 @@ fn write_v1(header: &Header, format: &Format, out: &mut Writer<'_, Varint>) -> R
 }
 
 fn write_v3(header: &Header, format: &Format, out: &mut Writer<'_, Fixed>) -> Result<()> {
-    let v1_only = [
-        OptionalField::Priority,
-        OptionalField::NetworkZone,
-        OptionalField::SessionName,
-        OptionalField::Domain,
-    ];
-    let omitted = v1_only.into_iter().fold(omitted(header, format.rules()), Omitted::with);
+    let omitted = V1_ONLY.into_iter().fold(omitted(header, format.rules()), Omitted::with);
     out.raw(&[0; 4]);
     write_common(header, omitted, format, out);
     header.extras.supplements.encode(out, Slot::FIELD)?;
