@@ -1,0 +1,63 @@
+//! Fills `corpus/` from `vectors/` and `xml/`.
+
+#[path = "../../generated-tests/tests/wire/typed.rs"]
+#[allow(dead_code)]
+mod typed;
+
+use std::{fs, io};
+
+use generated_tests::vectors::{Peer, in_repository};
+use mal_fuzz::{CODECS, operations};
+use mal_runtime::codec::Codec;
+
+fn main() -> io::Result<()> {
+    for peer in Peer::ALL {
+        let types = typed::all(peer.dialect().mal_version());
+        for vector in peer.elements() {
+            let ty = types.iter().position(|typed| typed.ty == vector.type_ref());
+            let choice = [number(&vector.codec()), ty.unwrap_or_default() as u8];
+            save("value", &vector.id, &[&choice, &vector.octets])?;
+        }
+        for frames in peer.conversations() {
+            let stream: Vec<&[u8]> = frames.iter().take(3).map(|frame| &*frame.octets).collect();
+            save("tcp_frame", &frames[0].id, &stream)?;
+            for frame in &frames {
+                let (codec, message) = (number(&frame.codec()), frame.message());
+                let header = message.header();
+                let known = operations(&CODECS[usize::from(codec)]);
+                let operation = known
+                    .iter()
+                    .position(|known| known.id() == header.operation());
+                let stage = header.stage().sdu_type() | u8::from(header.is_error()) << 7;
+                let choice = [codec, operation.unwrap_or_default() as u8, stage];
+                save("body", &frame.id, &[&choice, message.body()])?;
+            }
+        }
+    }
+    for folder in ["xml", "xml/naming"] {
+        for file in fs::read_dir(in_repository(folder))? {
+            let file = file?;
+            if let Ok(text) = fs::read(file.path()) {
+                save(
+                    "specification",
+                    &file.file_name().to_string_lossy(),
+                    &[&[0], &text],
+                )?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn number(codec: &Codec) -> u8 {
+    let found = CODECS
+        .iter()
+        .position(|known| known.format() == codec.format());
+    found.expect("every format has a codec") as u8
+}
+
+fn save(target: &str, name: &str, pieces: &[&[u8]]) -> io::Result<()> {
+    let folder = in_repository("fuzz/corpus").join(target);
+    fs::create_dir_all(&folder)?;
+    fs::write(folder.join(name), pieces.concat())
+}
