@@ -1,12 +1,20 @@
 //! The codec and the frames, against recorded octets, the standard and their own promises.
 
+mod abstracts;
+mod arguments;
 mod descriptors;
+mod dialects;
 mod elements;
 mod frames;
+mod framing;
+mod json;
+mod limits;
 mod properties;
 mod random;
 mod standard;
+mod streams;
 mod support;
+mod times;
 mod typed;
 mod typed_bodies;
 

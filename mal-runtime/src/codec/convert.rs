@@ -14,6 +14,7 @@ pub(crate) fn scope_of<T: Described>() -> Scope<'static> {
     Scope::around(T::list_version(), T::type_ref().named().area())
 }
 
+/// A Rust value that no MAL type describes, such as a list of lists, fails when it is encoded.
 pub(crate) fn to_value<T: Encode>(value: &T) -> Value {
     let mut tokens = Tokens::new(scope_of::<T>());
     value
@@ -22,7 +23,7 @@ pub(crate) fn to_value<T: Encode>(value: &T) -> Value {
             true => super::dynamic::read_concrete(T::type_ref(), &mut tokens, Slot::FIELD),
             false => read_value(T::type_ref(), &mut tokens, Slot::FIELD),
         })
-        .expect("a generated type has the layout of its descriptor")
+        .unwrap_or_else(|error| Content::Invalid(error).into())
 }
 
 pub(crate) fn from_value<T: Decode>(value: &Value) -> Result<T> {
@@ -50,6 +51,7 @@ pub(super) fn registered_type(opaque: &Opaque, scope: Scope<'_>) -> Option<TypeR
         }
         #[cfg(feature = "serde")]
         Content::Json { name, .. } => scope.type_named(name),
+        Content::Invalid(_) => None,
     }
 }
 
@@ -62,6 +64,7 @@ pub(super) fn resolve(opaque: &Opaque, ty: TypeRef, scope: Scope<'_>) -> Result<
         }
         #[cfg(feature = "serde")]
         Content::Json { json, .. } => crate::json::read_concrete(json, ty, scope),
+        Content::Invalid(error) => Err(error.clone()),
     }
 }
 

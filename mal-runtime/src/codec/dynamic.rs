@@ -4,9 +4,11 @@ use alloc::{format, vec::Vec};
 
 use super::{
     Decoder, Encoder, Problem, Result, Slot, Step, Within, announce, attribute, convert, find,
-    read_entries, read_nullable, write_entries, write_nullable,
+    read_entries, read_nullable, subtype::admits_unknown, write_entries, write_nullable,
 };
-use crate::schema::{CompositeValue, ItemValue, ListValue, Opaque, Type, TypeKind, TypeRef, Value};
+use crate::schema::{
+    CompositeValue, Content, ItemValue, ListValue, Opaque, Type, TypeKind, TypeRef, Value,
+};
 
 /// Writes a value that stands in `slot` and is declared as `declared`.
 pub(crate) fn write_value(
@@ -54,11 +56,20 @@ pub(super) fn write_polymorphic(
         (_, Some(actual)) if !declared.accepts(actual) => {
             Err(Problem::WrongType { declared, actual }.into())
         }
+        (_, Some(actual)) if is_foreign(actual, out) => {
+            let version = out.rules().version;
+            Err(Problem::Message(format!("this {actual} is not a type of {version}")).into())
+        }
         (_, actual) => {
             actual.map_or(Ok(()), |actual| announce(declared, actual, out, slot))?;
             write_concrete(value, out, slot.marked())
         }
     }
+}
+
+/// Whether a type belongs to the other version of the MAL, so that no peer could read it.
+fn is_foreign(ty: TypeRef, out: &impl Encoder) -> bool {
+    ty.named().area().is_some_and(|area| area.mal_version() != out.rules().version)
 }
 
 fn write_opaque(
@@ -71,13 +82,21 @@ fn write_opaque(
         Some(ty) => {
             write_polymorphic(&convert::resolve(opaque, ty, out.scope())?, declared, out, slot)
         }
-        None if slot.is_last() && !slot.sized_entries => out.opaque(opaque),
+        None if slot.is_last()
+            && !slot.sized_entries
+            && opaque.type_id().is_some_and(|id| admits_unknown(declared, id)) =>
+        {
+            out.opaque(opaque)
+        }
         None => Err(unregistered(opaque).into()),
     }
 }
 
 fn unregistered(opaque: &Opaque) -> Problem {
-    Problem::Message(format!("{opaque:?} cannot stand here, since its type is not registered"))
+    Problem::Message(match &*opaque.0 {
+        Content::Invalid(error) => format!("this is no MAL value: {error}"),
+        _ => format!("{opaque:?} cannot stand here, since its type is not registered"),
+    })
 }
 
 /// Writes a value without its type.

@@ -68,12 +68,18 @@ impl<'a, B: Binary> Reader<'a, B> {
         Rest { bit_field: self.bit_field, next_bit: self.next_bit, data: self.rest }
     }
 
-    /// Fails if data is left.
+    /// Fails if data is left, or a flag that is set.
     pub(crate) fn end(&self) -> Result<()> {
-        if self.rest.is_empty() {
-            Ok(())
-        } else {
-            Err(self.error(Problem::Trailing(self.rest.len())))
+        if !self.rest.is_empty() {
+            return Err(self.error(Problem::Trailing(self.rest.len())));
+        }
+        match self.bit_field.get(self.next_bit / 8..) {
+            Some([first, later @ ..])
+                if first >> (self.next_bit % 8) != 0 || later.iter().any(|octet| *octet != 0) =>
+            {
+                Err(self.error(Problem::Text("the bit field has more flags than the value")))
+            }
+            _ => Ok(()),
         }
     }
 

@@ -60,7 +60,7 @@ pub(crate) fn find(declared: TypeRef, input: &mut impl Decoder, slot: Slot) -> R
 }
 
 /// Whether a type that is not registered could fit. All attributes are registered.
-fn admits_unknown(declared: TypeRef, id: crate::schema::TypeId) -> bool {
+pub(super) fn admits_unknown(declared: TypeRef, id: crate::schema::TypeId) -> bool {
     let is_element = declared.named().parent().is_none();
     let fits = match id.short_form_part() {
         1.. => !declared.is_list(),

@@ -96,7 +96,8 @@ impl<'a> Reading<'a> {
                     },
                 )
             }
-            _ => self.composite(json, ty),
+            TypeKind::Composite => self.composite(json, ty),
+            TypeKind::Abstract => Err(fault(format!("{actual} is abstract"))),
         }
     }
 

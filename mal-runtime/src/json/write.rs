@@ -2,7 +2,7 @@ use alloc::string::ToString;
 
 use serde::{
     Serialize, Serializer,
-    ser::{SerializeMap, SerializeSeq},
+    ser::{Error, SerializeMap, SerializeSeq},
 };
 
 use crate::{
@@ -142,6 +142,7 @@ fn opaque<S: Serializer>(content: &Content, serializer: S) -> Result<S::Ok, S::E
             map.serialize_entry("dialect", format.dialect().name())?;
             map.serialize_entry("value", octets)?;
         }
+        Content::Invalid(error) => return Err(S::Error::custom(error)),
     }
     map.end()
 }

@@ -93,9 +93,15 @@ impl<N: MaybeNull> Described for Vec<N> {
 }
 
 impl<T: Described> Described for Box<T> {
+    const IS_VEC: bool = T::IS_VEC;
+
     #[inline]
     fn type_ref() -> TypeRef {
         T::type_ref()
+    }
+
+    fn list_version() -> MalVersion {
+        T::list_version()
     }
 }
 

@@ -2,7 +2,10 @@ use alloc::sync::Arc;
 use core::fmt;
 
 use super::{TypeId, TypeRef};
-use crate::{Blob, codec::Format};
+use crate::{
+    Blob,
+    codec::{CodecError, Format},
+};
 
 /// A value whose type is not registered, kept as it came.
 ///
@@ -17,6 +20,8 @@ pub(crate) enum Content {
     Octets { id: TypeId, format: Format, octets: Blob },
     #[cfg(feature = "serde")]
     Json { name: alloc::string::String, json: serde_json::Value },
+    /// What was given is no MAL value.
+    Invalid(CodecError),
 }
 
 impl Opaque {
@@ -28,8 +33,7 @@ impl Opaque {
     pub(crate) fn octets(&self) -> Option<(TypeId, &Format, &Blob)> {
         match &*self.0 {
             Content::Octets { id, format, octets } => Some((*id, format, octets)),
-            #[cfg(feature = "serde")]
-            Content::Json { .. } => None,
+            _ => None,
         }
     }
 
@@ -39,6 +43,7 @@ impl Opaque {
             Content::Octets { id, format, .. } => *id == ty.id(format.mal_version()),
             #[cfg(feature = "serde")]
             Content::Json { name, .. } => *name == alloc::format!("{ty}"),
+            Content::Invalid(_) => false,
         }
     }
 }
@@ -57,6 +62,7 @@ impl fmt::Debug for Opaque {
             }
             #[cfg(feature = "serde")]
             Content::Json { name, .. } => write!(f, "Opaque(JSON of type {name:?})"),
+            Content::Invalid(error) => write!(f, "Opaque(no MAL value: {error})"),
         }
     }
 }
