@@ -22,7 +22,9 @@ fn fixed(dialect: Dialect) -> Codec {
 #[test]
 fn times_and_durations_have_the_peers_octets() {
     let fine: FineTime = "2024-05-06T07:08:09.123456789Z".parse().unwrap();
-    for dialect in Dialect::all().filter(|dialect| *dialect != Dialect::STANDARD) {
+    for dialect in
+        Dialect::all().filter(|dialect| !fixed(dialect.clone()).format().uses_time_codes())
+    {
         let varint = codec(Encoding::Varint, dialect.clone());
         let (fraction, negative) = match dialect == Dialect::CNES_GO {
             true => ("3ff8000000000000", "c002000000000000"),
@@ -57,7 +59,15 @@ fn a_time_outside_1958_to_2137_is_an_error() {
 
 #[test]
 fn every_attribute_has_its_tag_in_each_dialect_and_encoding() {
-    for (dialect, first) in Dialect::all().zip([0, 1, 0, 1, 1, 1]) {
+    for (dialect, first) in [
+        (Dialect::STANDARD, 0),
+        (Dialect::OPSSAT, 0),
+        (Dialect::CNES_C, 0),
+        (Dialect::CNES_GO, 1),
+        (Dialect::ESA_8, 1),
+        (Dialect::ESA_11, 1),
+        (Dialect::ESA_12, 1),
+    ] {
         for encoding in Encoding::all() {
             let codec = codec(encoding, dialect.clone());
             let (kinds, mut random) = (
@@ -130,7 +140,11 @@ fn an_items_width_follows_the_number_of_items() {
             .area(area)
             .build()
             .unwrap();
-        for (dialect, octets) in Dialect::all().zip([standard, esa, standard, standard]) {
+        for (dialect, octets) in [
+            (Dialect::STANDARD, standard),
+            (Dialect::CNES_C, standard),
+            (Dialect::ESA_8, esa),
+        ] {
             let codec = fixed(dialect).with_registry(registry.clone());
             assert_eq!(
                 encoded_json(&codec, "Lab::E", &json!(format!("I{}", count - 1))),

@@ -18,9 +18,6 @@ mod times;
 mod typed;
 mod typed_bodies;
 
-// The command line is a program and no library, so its two pure files are compiled in.
-#[path = "../../../malc/src/config.rs"]
-#[allow(dead_code)]
-mod config;
+// The command line is a program and no library, so this file of it is compiled in.
 #[path = "../../../malc/src/schema.rs"]
 mod schema;

@@ -7,6 +7,7 @@ use generated_tests::test_area_v1::test_area::test_service::{
 };
 use generated_tests::vectors::{self, body_from_json, body_to_json, in_repository};
 use mal_runtime::codec::{Codec, Format};
+use mal_runtime::frame::spp::Mappings;
 use mal_runtime::message::{Header, Message, Stage};
 use mal_runtime::schema::OperationId;
 use mal_runtime::{
@@ -15,16 +16,13 @@ use mal_runtime::{
 };
 use serde_json::{Value as Json, json};
 
-use crate::config::Config;
 use crate::support::{both_ways, built, codec, encoded, header, hex, message};
 use crate::typed::List;
 
 fn configured(config: &Json) -> Codec {
-    let config = Config::parse(&config.to_string()).unwrap();
-    codec(
-        config.encoding,
-        Dialect::STANDARD.with_time_codes(config.time_codes),
-    )
+    let mappings = Mappings::from_parameters(config, &Dialect::STANDARD).unwrap();
+    let format = mappings.mission_wide().format();
+    codec(format.encoding(), format.dialect().clone())
 }
 
 fn varint() -> Codec {
