@@ -3,21 +3,22 @@
 
 use std::vec::Vec;
 
-use crate::codec::{Binary, Reader, Result, Setting, Sink, Source, Writer, decode_with};
+use crate::codec::{Binary, Reader, Rest, Result, Setting, Sink, Source, decode_binary};
 
 const TYPE_ID_LENGTH: usize = 8;
 
 /// Writes the chosen entries of each list in `lists`, without their sizes.
-pub(super) fn cut<'a, B: Binary>(
+pub(super) fn cut<'a>(
     mut lists: &'a [u8],
     count: usize,
     positions: Option<&[Option<usize>]>,
     setting: Setting<'a>,
-    out: &mut Writer<'_, B>,
+    out: &mut impl Sink,
 ) -> Result<()> {
     while !lists.is_empty() {
-        let read =
-            |skipped| decode_with!(setting, lists, None, |input| read_list(skipped, count, input));
+        let read = |skipped| {
+            decode_binary!(setting, lists, None, |input| read_list(skipped, count, input))
+        };
         // The list of an abstract type starts with a type id, which does not read as this count.
         let list = read(0).or_else(|error| read(TYPE_ID_LENGTH).or(Err(error)))?;
         let chosen = match positions {
@@ -26,11 +27,11 @@ pub(super) fn cut<'a, B: Binary>(
             }
             None => list.entries,
         };
-        out.raw(list.type_id);
+        out.append(Rest::of(list.type_id));
         out.count(chosen.len())?;
         for entry in chosen {
             out.flag(entry.is_some());
-            out.raw(entry.unwrap_or_default());
+            out.append(Rest::of(entry.unwrap_or_default()));
         }
         lists = list.after;
     }

@@ -1,8 +1,8 @@
 //! Generated types to [`Value`]s and back.
 
 use super::{
-    Decode, Encode, Problem, Result, Setting, Slot, Source, decode_with, read_value,
-    tokens::Tokens, write_value,
+    Decode, Encode, Problem, Result, Setting, Slot, Source, Whole, decode_binary, decode_with,
+    read_value, tokens::Tokens, write_value,
 };
 use crate::{
     Limits,
@@ -60,7 +60,10 @@ pub(super) fn resolve(opaque: &Opaque, ty: TypeRef, scope: Scope<'_>) -> Result<
     match &*opaque.0 {
         Content::Octets { format, octets, .. } => {
             let setting = Setting { format, scope, limits: &Limits::new() };
-            decode_with!(setting, octets, None, |input| read_value(ty, input, Slot::FIELD))
+            decode_with!(setting, octets, None, |input| {
+                input.before(|| Whole::alone(ty))?;
+                read_value(ty, input, Slot::FIELD)
+            })
         }
         #[cfg(feature = "serde")]
         Content::Json { json, .. } => crate::json::read_concrete(json, ty, scope),
@@ -77,7 +80,7 @@ pub(crate) fn only_entry(list: &Value) -> Option<Option<Value>> {
         scope: Scope::around(format.mal_version(), None),
         limits: &Limits::new(),
     };
-    let entry = decode_with!(setting, octets, None, |input| match input.count()? {
+    let entry = decode_binary!(setting, octets, None, |input| match input.count()? {
         1 if input.flag()? => input.opaque(id.negated()).map(|entry| Some(Some(entry))),
         1 => Ok(Some(None)),
         _ => Ok(None),

@@ -72,6 +72,10 @@ impl Dialect {
         self
     }
 
+    pub(crate) fn reads_service_version(&self) -> bool {
+        self.rules.reads_service_version
+    }
+
     pub(super) fn time_codes(&self) -> &TimeCodes {
         self.time_codes.as_deref().unwrap_or(&TimeCodes::DEFAULT)
     }

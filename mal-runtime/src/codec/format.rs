@@ -1,7 +1,7 @@
 use alloc::{format, vec::Vec};
 use core::{fmt, str::FromStr};
 
-use super::{Dialect, Rules};
+use super::{CodecError, Dialect, Problem, Rules};
 use crate::{Limits, MalVersion, ParseError, schema::Scope};
 
 /// How a body's values are laid out. It prints and parses as its name in lower case.
@@ -14,11 +14,23 @@ pub enum Encoding {
     Varint,
     /// As `Varint`, with all Booleans and presence flags gathered in one bit field.
     Split,
+    /// A document in ESA's form, for MAL v3 only. It needs the feature `xml`.
+    Xml,
 }
 
 impl Encoding {
-    /// Every encoding.
+    /// The encodings that a version has.
+    pub fn of(version: MalVersion) -> impl Iterator<Item = Self> {
+        Self::binary().chain((version == MalVersion::V3).then_some(Self::Xml))
+    }
+
+    /// The same as [`binary`](Self::binary).
     pub fn all() -> impl Iterator<Item = Self> {
+        Self::binary()
+    }
+
+    /// The binary encodings, which both versions have.
+    pub fn binary() -> impl Iterator<Item = Self> {
         [Self::Fixed, Self::Varint, Self::Split].into_iter()
     }
 
@@ -36,7 +48,13 @@ impl Encoding {
             Self::Fixed => "fixed",
             Self::Varint => "varint",
             Self::Split => "split",
+            Self::Xml => "xml",
         }
+    }
+
+    /// What is read in place of a body that has no parts.
+    pub(crate) const fn empty_stream(self) -> &'static [u8] {
+        if matches!(self, Self::Split) { &[0] } else { &[] }
     }
 }
 
@@ -50,8 +68,9 @@ impl FromStr for Encoding {
     type Err = ParseError;
 
     fn from_str(name: &str) -> Result<Self, ParseError> {
-        Self::all().find(|encoding| encoding.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
-            let known: Vec<_> = Self::all().map(Self::name).collect();
+        let all = || Self::of(MalVersion::V3);
+        all().find(|encoding| encoding.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let known: Vec<_> = all().map(Self::name).collect();
             ParseError::new(format!("unknown encoding {name:?}; there are {}", known.join(", ")))
         })
     }
@@ -143,6 +162,16 @@ impl Binary for Split {
     const SPLIT: bool = true;
 }
 
+/// Why there is no XML encoding in this format.
+#[cold]
+pub(crate) fn no_xml(format: &Format) -> CodecError {
+    Problem::Text(match format.mal_version() {
+        MalVersion::V1 => "the XML encoding is only for MAL v3",
+        MalVersion::V3 => "the XML encoding needs the feature `xml` of mal-runtime",
+    })
+    .into()
+}
+
 /// Appends one stream to a `Vec<u8>`, by `$body` on the encoder of a [`Setting`]'s encoding.
 macro_rules! encode_with {
     ($setting:expr, $buffer:expr, |$out:ident| $body:expr) => {{
@@ -152,6 +181,10 @@ macro_rules! encode_with {
             Encoding::Fixed => Writer::<Fixed>::run(setting, $buffer, |$out| $body),
             Encoding::Varint => Writer::<Varint>::run(setting, $buffer, |$out| $body),
             Encoding::Split => Writer::<Split>::run(setting, $buffer, |$out| $body),
+            #[cfg(feature = "xml")]
+            Encoding::Xml => $crate::codec::xml::write(setting, $buffer, |$out| $body),
+            #[cfg(not(feature = "xml"))]
+            Encoding::Xml => Err($crate::codec::no_xml(setting.format)),
         }
     }};
 }
@@ -161,13 +194,29 @@ pub(crate) use encode_with;
 /// from `$shared`, if that is given and holds the octets.
 macro_rules! decode_with {
     ($setting:expr, $octets:expr, $shared:expr, |$input:ident| $body:expr) => {{
+        let setting: $crate::codec::Setting<'_> = $setting;
+        match setting.format.encoding() {
+            #[cfg(feature = "xml")]
+            $crate::codec::Encoding::Xml => {
+                $crate::codec::xml::read(setting, $octets, |$input| $body)
+            }
+            _ => $crate::codec::decode_binary!(setting, $octets, $shared, |$input| $body),
+        }
+    }};
+}
+pub(crate) use decode_with;
+
+/// As [`decode_with`], for what only a binary encoding can hold.
+macro_rules! decode_binary {
+    ($setting:expr, $octets:expr, $shared:expr, |$input:ident| $body:expr) => {{
         use $crate::codec::{Encoding, Fixed, Reader, Split, Varint};
         let setting: $crate::codec::Setting<'_> = $setting;
         match setting.format.encoding() {
             Encoding::Fixed => Reader::<Fixed>::run(setting, $octets, $shared, |$input| $body),
             Encoding::Varint => Reader::<Varint>::run(setting, $octets, $shared, |$input| $body),
             Encoding::Split => Reader::<Split>::run(setting, $octets, $shared, |$input| $body),
+            Encoding::Xml => Err($crate::codec::no_xml(setting.format)),
         }
     }};
 }
-pub(crate) use decode_with;
+pub(crate) use decode_binary;

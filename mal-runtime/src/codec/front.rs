@@ -3,8 +3,8 @@ use alloc::vec::Vec;
 use bytes::Bytes;
 
 use super::{
-    Decode, Encode, Format, Problem, Result, Setting, Slot, decode_with, encode_with, read_value,
-    write_value,
+    Decode, Encode, Format, Problem, Result, Setting, Sink, Slot, Source, Whole, decode_with,
+    encode_with, read_value, write_value,
 };
 use crate::{
     Limits,
@@ -71,7 +71,10 @@ impl Codec {
     pub fn encode<T: Encode>(&self, value: &T, buffer: &mut Vec<u8>) -> Result<()> {
         let setting = self.setting(T::type_ref().named().area())?;
         self.append(buffer, |buffer| {
-            encode_with!(setting, buffer, |out| value.encode(out, Slot::FIELD))
+            encode_with!(setting, buffer, |out| {
+                value.encode(out, Slot::FIELD)?;
+                out.after(|| Whole::alone(T::type_ref()))
+            })
         })
     }
 
@@ -90,7 +93,10 @@ impl Codec {
             self.setting_to_read(T::type_ref().named().area(), octets)?,
             octets,
             shared,
-            |input| { T::decode(input, Slot::FIELD).and_then(|value| input.end().map(|()| value)) }
+            |input| {
+                input.before(|| Whole::alone(T::type_ref()))?;
+                T::decode(input, Slot::FIELD).and_then(|value| input.end().map(|()| value))
+            }
         )
     }
 
@@ -103,7 +109,10 @@ impl Codec {
     ) -> Result<()> {
         let setting = self.setting(declared.named().area())?;
         self.append(buffer, |buffer| {
-            encode_with!(setting, buffer, |out| write_value(value, declared, out, Slot::FIELD))
+            encode_with!(setting, buffer, |out| {
+                write_value(value, declared, out, Slot::FIELD)?;
+                out.after(|| Whole::alone(declared))
+            })
         })
     }
 
@@ -114,6 +123,7 @@ impl Codec {
             octets,
             None,
             |input| {
+                input.before(|| Whole::alone(declared))?;
                 read_value(declared, input, Slot::FIELD)
                     .and_then(|value| input.end().map(|()| value))
             }

@@ -22,7 +22,10 @@ mod tokens;
 mod writer;
 
 pub(crate) mod convert;
+pub(crate) mod text;
 pub(crate) mod varint;
+#[cfg(feature = "xml")]
+pub(crate) mod xml;
 
 pub use dialect::Dialect;
 pub use error::CodecError;
@@ -38,11 +41,13 @@ pub use stream::{Decoder, Encoder};
 pub(crate) use dynamic::{read_value, write_value};
 pub(crate) use error::{Problem, Step, Within};
 pub(crate) use fields::{read_nullable, write_nullable};
-pub(crate) use format::{Binary, Fixed, Setting, Split, Varint, decode_with, encode_with};
+pub(crate) use format::{
+    Binary, Fixed, Setting, Split, Varint, decode_binary, decode_with, encode_with, no_xml,
+};
 pub(crate) use list::{read_entries, write_entries};
 pub(crate) use reader::Reader;
 pub(crate) use rules::{Rules, UpdateLists};
-pub(crate) use stream::{Rest, Sink, Source};
+pub(crate) use stream::{Rest, Sink, Source, Whole};
 pub(crate) use subtype::{announce, find};
 pub(crate) use writer::Writer;
 

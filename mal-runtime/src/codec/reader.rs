@@ -6,9 +6,9 @@ use core::marker::PhantomData;
 use bytes::Bytes;
 
 use super::{
-    CodecError, Problem, Rest, Result, Rules, Setting, Source, Step, Within, Writer,
+    CodecError, Problem, Rest, Result, Rules, Setting, Sink, Source, Step, Within, Writer,
     format::Binary,
-    slot::{ItemWidth, item_width},
+    slot::{ItemWidth, item_position, item_width},
     stream::{Marked, Marker},
     time_code::{self, CDS_1958, CDS_1958_PICOS, TimeCode},
     varint,
@@ -316,21 +316,13 @@ impl<B: Binary> Source for Reader<'_, B> {
 
     #[inline]
     fn item(&mut self, ty: &'static Type) -> Result<usize> {
-        let (start, items) = (self.offset(), ty.items());
+        let start = self.offset();
         let number = match item_width(ty, self.rules) {
             ItemWidth::UOctet => self.u8()?.into(),
             ItemWidth::UShort => self.u16()?.into(),
             ItemWidth::UInteger => self.u32()?,
         };
-        let position = if self.rules.items_by_nvalue {
-            // Most enumerations count from 1.
-            let usual = number.wrapping_sub(1) as usize;
-            let is_usual = items.get(usual).is_some_and(|item| item.nvalue == number);
-            if is_usual { Some(usual) } else { items.iter().position(|item| item.nvalue == number) }
-        } else {
-            Some(number as usize).filter(|position| *position < items.len())
-        };
-        position
+        item_position(ty, number, self.rules)
             .ok_or_else(|| CodecError::new(Problem::Item { ty, number: number.into() }).at(start))
     }
 

@@ -56,6 +56,8 @@ pub struct Rules {
     pub(crate) checked_apids: &'static [RangeInclusive<u16>],
     /// Unless it is configured otherwise, MAL/SPP has short packets, few header fields and no varints.
     pub(crate) compact_mapping: bool,
+    /// MAL/HTTP may give the area version as `X-MAL-Service-Version`, as ESA did before 11.1.
+    pub(crate) reads_service_version: bool,
 }
 
 /// Which update lists of a v1 PUBLISH or NOTIFY have a presence flag.
@@ -91,6 +93,7 @@ pub(super) const ESA_8: Rules = Rules {
     omits_empty_fields: true,
     checked_apids: &[],
     compact_mapping: false,
+    reads_service_version: false,
 };
 
 /// CCSDS 524.1-B-1 does not define the split encoding. There the standard holds where the peers
@@ -150,10 +153,16 @@ pub(super) const CNES_GO: Rules = Rules {
     ..ESA_8
 };
 
-pub(super) const ESA_11: Rules =
-    Rules { name: "esa-11", version: MalVersion::V3, attribute_part_has_type_id: true, ..ESA_8 };
+pub(super) const ESA_11: Rules = Rules {
+    name: "esa-11",
+    version: MalVersion::V3,
+    attribute_part_has_type_id: true,
+    reads_service_version: true,
+    ..ESA_8
+};
 
-pub(super) const ESA_12: Rules = Rules { name: "esa-12", items_by_nvalue: true, ..ESA_11 };
+pub(super) const ESA_12: Rules =
+    Rules { name: "esa-12", items_by_nvalue: true, reads_service_version: false, ..ESA_11 };
 
 impl Rules {
     /// The rules of a version's default dialect.

@@ -105,6 +105,7 @@ impl Slot {
     }
 }
 
+#[allow(clippy::enum_variant_names)]
 pub(super) enum ItemWidth {
     UOctet,
     UShort,
@@ -119,4 +120,23 @@ pub(super) fn item_width(ty: &Type, rules: &Rules) -> ItemWidth {
         0x101..=0x1_0000 => ItemWidth::UShort,
         _ => ItemWidth::UInteger,
     }
+}
+
+/// The number that stands for an item.
+#[inline]
+pub(super) fn item_number(ty: &Type, position: usize, rules: &Rules) -> u32 {
+    if rules.items_by_nvalue { ty.items()[position].nvalue } else { position as u32 }
+}
+
+/// The reverse of [`item_number`].
+#[inline]
+pub(super) fn item_position(ty: &Type, number: u32, rules: &Rules) -> Option<usize> {
+    let items = ty.items();
+    if !rules.items_by_nvalue {
+        return Some(number as usize).filter(|position| *position < items.len());
+    }
+    // Most enumerations count from 1.
+    let usual = number.wrapping_sub(1) as usize;
+    let is_usual = items.get(usual).is_some_and(|item| item.nvalue == number);
+    if is_usual { Some(usual) } else { items.iter().position(|item| item.nvalue == number) }
 }

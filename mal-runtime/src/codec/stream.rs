@@ -1,6 +1,6 @@
 //! The primitives into which every value is taken apart. They hold no rule about structure.
 
-use super::{CodecError, Problem, Result, Rules};
+use super::{CodecError, Problem, Result, Rules, Slot};
 use crate::{
     Blob, Duration, FineTime, MalVersion, Time,
     schema::{Opaque, Scope, Type, TypeId, TypeRef, Value},
@@ -38,6 +38,30 @@ pub struct Rest<'a> {
     pub(crate) bit_field: &'a [u8],
     pub(crate) next_bit: usize,
     pub(crate) data: &'a [u8],
+}
+
+#[cfg(feature = "tokio")]
+impl<'a> Rest<'a> {
+    /// Octets that have no flags in a bit field.
+    pub(crate) const fn of(data: &'a [u8]) -> Self {
+        Self { bit_field: &[], next_bit: 0, data }
+    }
+}
+
+/// A value that no other holds: a part of a body, or one on its own.
+#[derive(Clone, Copy)]
+#[allow(unreachable_pub)]
+#[cfg_attr(not(feature = "xml"), allow(dead_code))]
+pub struct Whole {
+    pub(crate) declared: TypeRef,
+    pub(crate) flagged: bool,
+    pub(crate) slot: Slot,
+}
+
+impl Whole {
+    pub(crate) const fn alone(declared: TypeRef) -> Self {
+        Self { declared, flagged: false, slot: Slot::FIELD }
+    }
 }
 
 #[allow(unreachable_pub)]
@@ -79,6 +103,13 @@ pub trait Sink {
     fn opaque(&mut self, value: &Opaque) -> Result<()>;
     /// Puts the size in octets before what `write` writes.
     fn sized(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()>;
+    /// Ends the stream with the rest of another one in the same format.
+    fn append(&mut self, rest: Rest<'_>);
+    /// Follows the primitives of each [`Whole`] value, for an encoding that needs all of them.
+    #[inline(always)]
+    fn after(&mut self, _: impl FnOnce() -> Whole) -> Result<()> {
+        Ok(())
+    }
 }
 
 #[allow(unreachable_pub)]
@@ -123,4 +154,9 @@ pub trait Source {
     fn opaque(&mut self, id: TypeId) -> Result<Value>;
     /// Reads a size in octets, and checks it against what `read` then reads.
     fn sized<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T>;
+    /// Precedes the primitives of each [`Whole`] value, for an encoding that reads them at once.
+    #[inline(always)]
+    fn before(&mut self, _: impl FnOnce() -> Whole) -> Result<()> {
+        Ok(())
+    }
 }

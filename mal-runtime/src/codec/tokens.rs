@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use smol_str::SmolStr;
 
 use super::{
-    CodecError, Problem, Result, Rules, Sink, Source,
+    CodecError, Problem, Rest, Result, Rules, Sink, Source, Whole,
     stream::{Marked, Marker},
 };
 use crate::{
@@ -26,8 +26,33 @@ pub(crate) enum Token {
     Whole(Value),
 }
 
+/// An encoding that deals in whole values, and has tokens between itself and its caller. `()` is
+/// none: a conversion within this process.
+pub(crate) trait Document: Sized {
+    const IS_WIRE: bool = true;
+
+    /// Takes the tokens of a value.
+    fn take(_: &mut Tokens<'_, Self>, _: Whole) -> Result<()> {
+        Ok(())
+    }
+
+    /// Gives the tokens of the next value.
+    fn give(_: &mut Tokens<'_, Self>, _: Whole) -> Result<()> {
+        Ok(())
+    }
+
+    fn append(&mut self, _: Rest<'_>) {}
+}
+
+impl Document for () {
+    const IS_WIRE: bool = false;
+}
+
 /// Takes tokens, and then gives them in the same order.
-pub(crate) struct Tokens<'a> {
+pub(crate) struct Tokens<'a, D = ()> {
+    pub(super) document: D,
+    depth: usize,
+    nesting: usize,
     tokens: Vec<Token>,
     next: usize,
     scope: Scope<'a>,
@@ -35,7 +60,24 @@ pub(crate) struct Tokens<'a> {
 
 impl<'a> Tokens<'a> {
     pub(crate) fn new(scope: Scope<'a>) -> Self {
-        Self { tokens: Vec::with_capacity(16), next: 0, scope }
+        Self::with((), scope, usize::MAX)
+    }
+}
+
+impl<'a, D> Tokens<'a, D> {
+    fn with(document: D, scope: Scope<'a>, nesting: usize) -> Self {
+        Self { document, depth: 0, nesting, tokens: Vec::with_capacity(16), next: 0, scope }
+    }
+
+    #[cfg(feature = "xml")]
+    pub(super) fn in_front_of(document: D, setting: super::Setting<'a>) -> Self {
+        Self::with(document, setting.scope, setting.limits.nesting())
+    }
+
+    #[cfg(feature = "xml")]
+    pub(super) fn clear(&mut self) {
+        self.tokens.clear();
+        (self.next, self.depth) = (0, 0);
     }
 
     fn push(&mut self, token: Token) -> Result<()> {
@@ -61,7 +103,7 @@ macro_rules! push_integers {
     )*};
 }
 
-impl Sink for Tokens<'_> {
+impl<D: Document> Sink for Tokens<'_, D> {
     fn rules(&self) -> &'static Rules {
         Rules::default_for(self.scope.version)
     }
@@ -71,14 +113,20 @@ impl Sink for Tokens<'_> {
     }
 
     fn is_wire(&self) -> bool {
-        false
+        D::IS_WIRE
     }
 
     fn enter(&mut self) -> Result<()> {
+        if self.depth == self.nesting {
+            return Err(Problem::Limit { name: "nesting", value: self.nesting }.into());
+        }
+        self.depth += 1;
         Ok(())
     }
 
-    fn leave(&mut self) {}
+    fn leave(&mut self) {
+        self.depth -= 1;
+    }
 
     fn flag(&mut self, value: bool) {
         self.tokens.push(Token::Flag(value));
@@ -127,8 +175,10 @@ impl Sink for Tokens<'_> {
     }
 
     fn carry(&mut self, value: &Value) -> bool {
-        self.tokens.push(Token::Whole(value.clone()));
-        true
+        if !D::IS_WIRE {
+            self.tokens.push(Token::Whole(value.clone()));
+        }
+        !D::IS_WIRE
     }
 
     fn opaque(&mut self, value: &Opaque) -> Result<()> {
@@ -137,6 +187,14 @@ impl Sink for Tokens<'_> {
 
     fn sized(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         write(self)
+    }
+
+    fn append(&mut self, rest: Rest<'_>) {
+        self.document.append(rest);
+    }
+
+    fn after(&mut self, whole: impl FnOnce() -> Whole) -> Result<()> {
+        D::take(self, whole())
     }
 }
 
@@ -151,7 +209,7 @@ macro_rules! pop {
     )*};
 }
 
-impl Source for Tokens<'_> {
+impl<D: Document> Source for Tokens<'_, D> {
     fn rules(&self) -> &'static Rules {
         Sink::rules(self)
     }
@@ -161,18 +219,22 @@ impl Source for Tokens<'_> {
     }
 
     fn is_wire(&self) -> bool {
-        false
+        D::IS_WIRE
     }
 
     fn enter(&mut self) -> Result<()> {
-        Ok(())
+        Sink::enter(self)
     }
 
-    fn leave(&mut self) {}
+    fn leave(&mut self) {
+        Sink::leave(self);
+    }
 
-    /// Each entry or field takes a token, so no honest count is larger.
+    /// Each entry or field takes a token, so no honest count is larger. A document has claimed
+    /// the memory for all that it holds.
     fn claim(&mut self, count: usize, _: usize) -> Result<()> {
-        if count <= self.tokens.len().max(usize::from(u16::MAX)) { Ok(()) } else { Err(mismatch()) }
+        let honest = D::IS_WIRE || count <= self.tokens.len().max(usize::from(u16::MAX));
+        if honest { Ok(()) } else { Err(mismatch()) }
     }
 
     fn error(&self, problem: Problem) -> CodecError {
@@ -218,5 +280,9 @@ impl Source for Tokens<'_> {
 
     fn sized<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         read(self)
+    }
+
+    fn before(&mut self, whole: impl FnOnce() -> Whole) -> Result<()> {
+        D::give(self, whole())
     }
 }

@@ -1,6 +1,6 @@
 //! The encoder of the three binary encodings.
 
-use alloc::{format, vec::Vec};
+use alloc::vec::Vec;
 use core::{marker::PhantomData, mem};
 
 use smallvec::SmallVec;
@@ -8,14 +8,14 @@ use smallvec::SmallVec;
 use super::{
     Problem, Reader, Rest, Result, Rules, Setting, Sink,
     format::Binary,
-    slot::{ItemWidth, item_width},
+    slot::{ItemWidth, item_number, item_width},
     stream::Marker,
     time_code::{self, CDS_1958, CDS_1958_PICOS},
     varint,
 };
 use crate::{
     Blob, Duration, FineTime, Time,
-    schema::{Content, Opaque, Scope, Type, TypeId, TypeKind, TypeRef, Value},
+    schema::{Opaque, Scope, Type, TypeId, TypeKind, TypeRef, Value},
 };
 
 /// The room kept for the bit field and its length, so that the data of a body with up to eight
@@ -90,14 +90,6 @@ impl<'a, B: Binary> Writer<'a, B> {
     /// Writes a varint, whatever the encoding.
     pub(crate) fn varint(&mut self, value: u64) {
         varint::write(value, &mut self.buffer);
-    }
-
-    /// Ends the stream with the rest of another one in the same format.
-    pub(crate) fn append(&mut self, rest: Rest<'_>) {
-        for bit in rest.next_bit..rest.bit_field.len() * 8 {
-            self.flag(rest.bit_field[bit / 8] >> (bit % 8) & 1 == 1);
-        }
-        self.raw(rest.data);
     }
 
     pub(crate) fn type_id(&mut self, id: TypeId) {
@@ -285,8 +277,7 @@ impl<B: Binary> Sink for Writer<'_, B> {
 
     #[inline]
     fn item(&mut self, ty: &'static Type, position: usize) -> Result<()> {
-        let number =
-            if self.rules.items_by_nvalue { ty.items()[position].nvalue } else { position as u32 };
+        let number = item_number(ty, position, self.rules);
         let too_wide = |_| Problem::ItemTooWide { ty, position };
         match item_width(ty, self.rules) {
             ItemWidth::UOctet => self.u8(number.try_into().map_err(too_wide)?),
@@ -312,20 +303,19 @@ impl<B: Binary> Sink for Writer<'_, B> {
     }
 
     fn opaque(&mut self, value: &Opaque) -> Result<()> {
-        match &*value.0 {
-            Content::Octets { id, format, octets } if format == self.setting.format => {
-                self.type_id(*id);
-                Reader::<B>::run(self.setting, octets, None, |input| {
-                    self.append(input.rest());
-                    Ok(())
-                })
-            }
-            _ => Err(Problem::Message(format!(
-                "{value:?} cannot be converted to {}, since its type is not registered",
-                self.setting.format
-            ))
-            .into()),
+        let (id, octets) = value.octets_in(self.setting.format)?;
+        self.type_id(id);
+        Reader::<B>::run(self.setting, octets, None, |input| {
+            self.append(input.rest());
+            Ok(())
+        })
+    }
+
+    fn append(&mut self, rest: Rest<'_>) {
+        for bit in rest.next_bit..rest.bit_field.len() * 8 {
+            self.flag(rest.bit_field[bit / 8] >> (bit % 8) & 1 == 1);
         }
+        self.raw(rest.data);
     }
 
     fn sized(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {

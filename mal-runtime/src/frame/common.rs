@@ -92,14 +92,15 @@ pub(super) fn read_qos_and_session(status: u8) -> Result<(QoSLevel, SessionType)
 
 pub(super) fn encoding_id(encoding: Encoding) -> u8 {
     match encoding {
-        Encoding::Fixed => 0,
+        // XML has no id, and ESA sends this one with it.
+        Encoding::Fixed | Encoding::Xml => 0,
         Encoding::Varint => 1,
         Encoding::Split => 2,
     }
 }
 
 pub(super) fn encoding_with_id(id: u8) -> Option<Encoding> {
-    Encoding::all().find(|encoding| encoding_id(*encoding) == id)
+    Encoding::binary().find(|encoding| encoding_id(*encoding) == id)
 }
 
 pub(super) fn write_optional(

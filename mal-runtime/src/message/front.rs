@@ -43,7 +43,7 @@ impl Codec {
     /// Reads a body into its generated types. See [`encode_body`](Self::encode_body).
     pub fn decode_body<B: Body>(&self, message: &Message) -> Result<B> {
         let setting = self.setting_to_read(None, &message.body)?;
-        let layout = to_read(layout(&message.header, setting).1, message)?;
+        let layout = to_read(layout(&message.header, setting).1, message, setting)?;
         read_parts!(setting, layout, &message.body, |parts| {
             B::read(parts).and_then(|body| all_taken(&parts.layout).map(|()| body))
         })
@@ -62,7 +62,7 @@ impl Codec {
         if header.is_error {
             return Ok(Vec::new());
         }
-        let layout = to_read(layout, message)?;
+        let layout = to_read(layout, message, setting)?;
         let read = |layout| read_parts!(setting, layout, body, |parts| Parts::read(parts));
         read(layout.clone()).or_else(|error| match header.stage {
             Stage::Notify if setting.format.rules().anonymous_notify => {
@@ -90,13 +90,21 @@ fn may_be_empty(header: &Header) -> bool {
     header.stage == Stage::PublishDeregister && !header.is_error
 }
 
-fn to_read(layout: Layout, message: &Message) -> Result<Layout> {
+fn to_read(layout: Layout, message: &Message, setting: Setting<'_>) -> Result<Layout> {
     if may_be_empty(&message.header) && message.body.is_empty() {
         return Ok(layout.without_first());
     }
-    if layout.is_complete() || message.body.is_empty() {
+    if layout.is_complete() || has_no_parts(&message.body, setting) {
         return Ok(layout);
     }
     let (pattern, operation) = (message.header.stage.pattern(), message.header.operation);
     Err(Problem::Message(format!("no registered area has a {pattern} as {operation}")).into())
+}
+
+fn has_no_parts(body: &[u8], setting: Setting<'_>) -> bool {
+    match setting.format.encoding() {
+        #[cfg(feature = "xml")]
+        crate::Encoding::Xml if !body.is_empty() => crate::codec::xml::is_empty(setting, body),
+        _ => body.is_empty(),
+    }
 }

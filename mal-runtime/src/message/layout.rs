@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::Stage;
 use crate::{
     Element, Identifier, MalVersion,
-    codec::{Rules, Slot, Step, UpdateLists},
+    codec::{Rules, Slot, Step, UpdateLists, Whole},
     schema::{Field, Operation, Pattern, TypeRef},
     v1, v3,
 };
@@ -44,6 +44,10 @@ impl Part {
     pub(crate) fn type_ref(&self) -> TypeRef {
         let declared = self.field.type_ref();
         if self.column { TypeRef::list_of(declared.named()) } else { declared }
+    }
+
+    pub(crate) fn whole(&self) -> Whole {
+        Whole { declared: self.type_ref(), flagged: self.flagged, slot: self.slot }
     }
 
     pub(crate) fn step(&self) -> Step {

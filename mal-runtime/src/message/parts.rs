@@ -45,6 +45,7 @@ impl<E: Encoder> PartWriter<'_, E> {
         write_nullable(value.get(), part.flagged, self.out, |value, out| {
             value.encode(out, part.slot)
         })
+        .and_then(|()| self.out.after(|| part.whole()))
         .within(|| part.step())
     }
 
@@ -53,7 +54,15 @@ impl<E: Encoder> PartWriter<'_, E> {
         write_nullable(value, part.flagged, self.out, |value, out| {
             write_value(value, part.type_ref(), out, part.slot)
         })
+        .and_then(|()| self.out.after(|| part.whole()))
         .within(|| part.step())
+    }
+
+    /// Takes all further parts, unread, from a body in the same format.
+    #[cfg(feature = "tokio")]
+    pub(crate) fn pass_on(&mut self, rest: crate::codec::Rest<'_>) {
+        self.out.append(rest);
+        self.layout.by_ref().for_each(drop);
     }
 }
 
@@ -67,6 +76,7 @@ impl<D: Decoder> PartReader<'_, D> {
     #[inline]
     pub(crate) fn read<N: MaybeNull<Value: Decode>>(&mut self) -> Result<N> {
         let part = next_part(&mut self.layout, Some(N::Value::type_ref()))?;
+        self.input.before(|| part.whole()).within(|| part.step())?;
         read_nullable(part.flagged, self.input, N::null, |input| {
             N::Value::decode(input, part.slot).map(N::present)
         })
@@ -75,6 +85,7 @@ impl<D: Decoder> PartReader<'_, D> {
 
     pub(crate) fn read_value(&mut self) -> Result<Option<Value>> {
         let part = next_part(&mut self.layout, None)?;
+        self.input.before(|| part.whole()).within(|| part.step())?;
         let null = || Some(None);
         read_nullable(part.flagged, self.input, null, |input| {
             read_value(part.type_ref(), input, part.slot).map(Some)
@@ -83,18 +94,19 @@ impl<D: Decoder> PartReader<'_, D> {
     }
 }
 
-/// Appends a body, by `$body` on a [`PartWriter`]. One without parts has no octets, not even the
-/// split encoding's bit field.
+/// Appends a body, by `$body` on a [`PartWriter`]. A binary one without parts has no octets, not
+/// even the split encoding's bit field.
 macro_rules! write_parts {
     ($setting:expr, $layout:expr, $buffer:expr, |$parts:ident| $body:expr) => {{
         let layout: $crate::message::Layout = $layout;
         let buffer: &mut ::alloc::vec::Vec<u8> = $buffer;
+        let setting: $crate::codec::Setting<'_> = $setting;
         let (start, empty) = (buffer.len(), layout.len() == 0);
-        let result = $crate::codec::encode_with!($setting, buffer, |out| {
+        let result = $crate::codec::encode_with!(setting, buffer, |out| {
             let $parts = &mut $crate::message::PartWriter { out, layout };
             $body.and_then(|()| $crate::message::all_taken(&$parts.layout))
         });
-        if empty {
+        if empty && setting.format.encoding() != $crate::Encoding::Xml {
             buffer.truncate(start);
         }
         result
@@ -108,21 +120,13 @@ macro_rules! read_parts {
     ($setting:expr, $layout:expr, $octets:expr, |$parts:ident| $body:expr) => {{
         let layout: $crate::message::Layout = $layout;
         let shared: &::bytes::Bytes = $octets;
-        // An empty bit field, in case the encoding asks for one.
-        let octets: &[u8] = if layout.len() == 0 { &[0] } else { shared };
-        $crate::codec::decode_with!($setting, octets, Some(shared), |input| {
+        let setting: $crate::codec::Setting<'_> = $setting;
+        let octets: &[u8] =
+            if layout.len() == 0 { setting.format.encoding().empty_stream() } else { shared };
+        $crate::codec::decode_with!(setting, octets, Some(shared), |input| {
             let $parts = &mut $crate::message::PartReader { input, layout };
             $body
         })
     }};
 }
 pub(crate) use read_parts;
-
-#[cfg(feature = "tokio")]
-impl<B: crate::codec::Binary> PartWriter<'_, crate::codec::Writer<'_, B>> {
-    /// Takes all further parts, unread, from a body in the same format.
-    pub(crate) fn pass_on(&mut self, rest: crate::codec::Rest<'_>) {
-        self.out.append(rest);
-        self.layout.by_ref().for_each(drop);
-    }
-}

@@ -4,7 +4,7 @@ use core::fmt;
 use super::{TypeId, TypeRef};
 use crate::{
     Blob,
-    codec::{CodecError, Format},
+    codec::{CodecError, Format, Problem, Result},
 };
 
 /// A value whose type is not registered, kept as it came.
@@ -34,6 +34,17 @@ impl Opaque {
         match &*self.0 {
             Content::Octets { id, format, octets } => Some((*id, format, octets)),
             _ => None,
+        }
+    }
+
+    /// Its type and octets, which can be sent on only in the format that they came in.
+    pub(crate) fn octets_in(&self, wanted: &Format) -> Result<(TypeId, &Blob)> {
+        match self.octets() {
+            Some((id, format, octets)) if format == wanted => Ok((id, octets)),
+            _ => Err(Problem::Message(alloc::format!(
+                "{self:?} cannot be converted to {wanted}, since its type is not registered"
+            ))
+            .into()),
         }
     }
 

@@ -12,7 +12,7 @@ use crate::{
     Limits, MalVersion,
     codec::{
         Binary, CodecError, Decode, Format, Problem, Reader, Result, Setting, Slot, Source, Step,
-        Within, decode_with,
+        Within, decode_binary,
     },
     frame::common::{SDU_MASK, read_domain, read_operation, read_qos_and_session},
     message::{Extras, Header, Message, Omitted, OptionalField, Stage},
@@ -50,7 +50,7 @@ impl Segment {
             length => checked(packet.octets(), length)?,
         };
         let setting = Setting { format, scope: Scope::around(MalVersion::V1, None), limits };
-        decode_with!(setting, &octets, None, |input| read(primary, mapping, &octets, input))
+        decode_binary!(setting, &octets, None, |input| read(primary, mapping, &octets, input))
             .within(|| Step::Named("header"))
     }
 
