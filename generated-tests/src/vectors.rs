@@ -212,13 +212,23 @@ pub fn body_from_json(codec: &Codec, header: &Header, body: &[Json]) -> Parts {
 
 /// The lines of a file below the root of the repository, but for those in the XML encoding.
 pub fn load<T: DeserializeOwned>(path: &str) -> Vec<T> {
+    load_if(path, |line| line["encoding"] != "xml")
+}
+
+/// The lines that [`load`] leaves out.
+pub fn load_xml<T: DeserializeOwned>(path: &str) -> Vec<T> {
+    load_if(path, |line| line["encoding"] == "xml")
+}
+
+/// The wanted lines of a file below the root of the repository.
+pub fn load_if<T: DeserializeOwned>(path: &str, wanted: impl Fn(&Json) -> bool) -> Vec<T> {
     let text = std::fs::read_to_string(in_repository(path));
     let text = text.unwrap_or_else(|error| panic!("{path}: {error}"));
     let lines = text
         .lines()
         .map(|line| line.parse::<Json>().expect("a line of JSON"));
     lines
-        .filter(|line| line["encoding"] != "xml")
+        .filter(wanted)
         .map(|line| T::deserialize(&line).unwrap_or_else(|error| panic!("{}: {error}", line["id"])))
         .collect()
 }

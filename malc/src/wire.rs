@@ -19,7 +19,7 @@ pub(crate) struct WireArgs {
     #[arg(long = "spec", value_name = "SPEC")]
     specs: Vec<PathBuf>,
 
-    /// fixed, varint or split [default: as --config says, else split for MAL v1 and fixed for v3]
+    /// fixed, varint, split, or for MAL v3 xml [default: as --config says, else split for MAL v1 and fixed for v3]
     #[arg(long, value_name = "E")]
     encoding: Option<Encoding>,
 

@@ -2,15 +2,19 @@
 
 use std::collections::BTreeMap;
 
-use generated_tests::vectors::{ElementVector, Peer};
+use generated_tests::vectors::{ElementVector, Peer, load_xml};
 use serde_json::Value;
 
 use crate::{command, run};
 
 /// Gives the number of vectors that went both ways.
 fn check(peer: Peer) -> usize {
+    check_these(peer, peer.elements())
+}
+
+fn check_these(peer: Peer, vectors: Vec<ElementVector>) -> usize {
     let mut groups = BTreeMap::<_, Vec<ElementVector>>::new();
-    for vector in peer.elements() {
+    for vector in vectors {
         let key = (vector.type_name.clone(), vector.encoding.name());
         groups.entry(key).or_default().push(vector);
     }
@@ -56,4 +60,10 @@ fn the_values_of_esa_12_go_both_ways() {
 #[test]
 fn the_values_of_malc_and_malgo_go_both_ways() {
     assert_eq!((check(Peer::Malc), check(Peer::Malgo)), (285, 72));
+}
+
+#[test]
+fn the_xml_values_of_esa_12_go_both_ways() {
+    let vectors = load_xml("vectors/elements-v3.jsonl");
+    assert_eq!(check_these(Peer::Esa12, vectors), 60);
 }
