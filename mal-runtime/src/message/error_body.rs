@@ -6,8 +6,8 @@ use bytes::Bytes;
 
 use super::{Layout, read_parts, write_parts};
 use crate::{
-    Element, ErrorCode, MalError,
-    codec::{Result, Setting, Slot, Source, read_value},
+    Element, Encoding, ErrorCode, MalError,
+    codec::{Problem, Result, Setting, Slot, Source, read_value},
     schema::{AttributeKind, ErrorType, Operation, Value},
 };
 
@@ -46,6 +46,10 @@ pub(super) fn read_error_parts(
     setting: Setting<'_>,
     body: &Bytes,
 ) -> Result<(u32, Result<Option<Value>>)> {
+    // A peer that is set to XML says so in XML, and the start of that would read as a number.
+    if setting.format.encoding() != Encoding::Xml && body.starts_with(b"<?xml") {
+        return Err(Problem::Text("the peer's error is an XML document").into());
+    }
     let layout = || Layout::error(setting.format.rules());
     let (number, extra) = read_parts!(setting, layout(), body, |parts| Ok((
         parts.read::<u32>()?,
