@@ -36,6 +36,6 @@ fn panic(_: &core::panic::PanicInfo<'_>) -> ! {
 
 #[test]
 fn a_composite_goes_from_one_encoding_to_another() {
-    let varint = transcode(&[1, 0, 0, 0, 1, b'a', 1, 0, 0, 0, 7]).unwrap();
-    assert_eq!(varint.as_ref(), [1, 1, b'a', 1, 14]);
+    let varint = transcode(&[1, 0, 0, 0, 1, b'a', 1, 0, 0, 0, 7, 0, 0]).unwrap();
+    assert_eq!(varint.as_ref(), [1, 1, b'a', 1, 14, 0, 0]);
 }
