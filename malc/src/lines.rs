@@ -65,6 +65,10 @@ impl Lines {
             let cause = format!("over the limit --max-line-length ({})", self.longest);
             return Err(self.failure(cause));
         }
+        // As white space it would join two values into one.
+        if line.trim_ascii_end().contains(&b'\r') {
+            return Err(self.failure("lines must end in LF or CRLF, and not in CR alone"));
+        }
         let text = str::from_utf8(line).map_err(|error| {
             self.failure(format!(
                 "invalid UTF-8 at column {}",

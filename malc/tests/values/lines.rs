@@ -62,6 +62,7 @@ fn bad_hex_says_where() {
             b"000100",
             "line 1: at octet 2: the input goes on after the value",
         ),
+        (b"00\r01\r", "line 1: lines must end in LF or CRLF"),
         (b"00\xc3", "line 1: invalid UTF-8 at column 3"),
     ] {
         malc(&format!("decode {SHORTS}"), input).fails(1, message);
