@@ -99,7 +99,8 @@ impl Exchange {
                 );
                 mailbox.end(Some(MalError::new(StandardError::IncorrectState).with_cause(cause)));
             }
-            Verdict::Absorb | Verdict::Drop => {}
+            Verdict::Absorb => mailbox.acknowledged = true,
+            Verdict::Drop => {}
         }
     }
 
@@ -173,9 +174,14 @@ impl Open {
         stage: Stage,
         transaction_id: i64,
     ) -> Result<(), MalError> {
-        if !lock(&self.exchange.mailbox).state.change(stage) {
-            return Err(self.ended());
+        let mut mailbox = lock(&self.exchange.mailbox);
+        if !mailbox.state.change(stage) {
+            let failure = mailbox.failure().cloned();
+            drop(mailbox);
+            return Err(failure.unwrap_or_else(|| self.ended()));
         }
+        mailbox.acknowledged = false;
+        drop(mailbox);
         if !self.transaction_ids.contains(&transaction_id) {
             // The first id stays, since NOTIFYs carry it.
             let stale: SmallVec<[i64; 1]> = self.transaction_ids.drain(1..).collect();
@@ -215,12 +221,14 @@ impl Open {
         lock(&self.exchange.mailbox).pop()
     }
 
-    /// Waits until no registration or deregistration is unanswered.
+    /// Waits until no registration or deregistration is unanswered. A failure that follows the
+    /// acknowledgement is left to be read after the messages that came between.
     pub(crate) async fn acknowledged(&self) -> Result<(), MalError> {
         poll_fn(|cx| {
             let mut mailbox = lock(&self.exchange.mailbox);
             match mailbox.state.awaits_acknowledgement() {
                 true => mailbox.wait(cx),
+                false if mailbox.acknowledged => Poll::Ready(Ok(())),
                 false => Poll::Ready(mailbox.failure().cloned().map_or(Ok(()), Err)),
             }
         })

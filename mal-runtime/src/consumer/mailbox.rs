@@ -22,6 +22,8 @@ pub(super) struct Mailbox {
     failure: Option<MalError>,
     /// The other side knows that it has ended.
     pub(super) settled: bool,
+    /// The last change to a registration has been acknowledged, whatever has come since.
+    pub(super) acknowledged: bool,
     reader: Option<Waker>,
     /// The link, while it waits for room, and the counts at which there is some.
     link: Option<(Waker, usize, usize)>,
@@ -35,6 +37,7 @@ impl Mailbox {
             octets: 0,
             failure: None,
             settled: false,
+            acknowledged: false,
             reader: None,
             link: None,
         }

@@ -29,9 +29,9 @@ use crate::{
 
 /// A stream of updates with the keys `K` and the body `B`. Dropping it deregisters.
 ///
-/// It has no silent gaps. It ends after an error if the broker ends it, the connection is lost
-/// (DESTINATION_LOST), or it is read too slowly (TOO_MANY). A NOTIFY that cannot be decoded gives
-/// BAD_ENCODING, and the stream goes on.
+/// It misses no NOTIFY that the broker sends. It ends after an error if the broker ends it, the
+/// connection is lost (DESTINATION_LOST), or it is read too slowly (TOO_MANY). A NOTIFY that cannot
+/// be decoded gives BAD_ENCODING, and the stream goes on.
 #[must_use = "dropping it deregisters"]
 pub struct Subscription<K, B> {
     client: Client,
