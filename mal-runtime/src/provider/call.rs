@@ -130,12 +130,12 @@ impl Call {
             (Err(error), Some(_)) => self.fail(&error),
             (Ok(_), None) => {}
             (Ok(body), Some(stage)) => {
-                self.respond(stage, &body_writer(Some(self.0.operation), stage, &body))
+                self.send_response(stage, &body_writer(Some(self.0.operation), stage, &body))
             }
         }
     }
 
-    fn respond(&self, stage: Stage, body: WriteBody<'_>) {
+    fn send_response(&self, stage: Stage, body: WriteBody<'_>) {
         let operation = self.0.operation;
         let acknowledgement = self.acknowledgement();
         if self.due() == Some(acknowledgement) && operation.message(1).is_empty() {
