@@ -81,6 +81,11 @@ impl Index {
         });
     }
 
+    #[cfg(test)]
+    pub(super) fn is_empty(&self) -> bool {
+        self.topics.is_empty() && self.open_topics == 0
+    }
+
     /// Calls `found` at least once for each subscription that matches.
     pub(super) fn candidates(&self, event: &Event<'_>, mut found: impl FnMut(SubscriptionId)) {
         for open in 0..if self.open_topics == 0 { 1 } else { 8 } {

@@ -9,6 +9,8 @@ mod interest;
 mod published;
 mod publishers;
 mod sized;
+#[cfg(test)]
+mod tests;
 mod v1;
 mod v3;
 
