@@ -3,6 +3,13 @@
 pub mod rig;
 pub mod vectors;
 
+#[cfg(doctest)]
+mod stage_order;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/services.md")]
+mod services_page {}
+
 /// `TestArea.xml` for MAL v1.
 pub mod test_area_v1 {
     mal_runtime::include_areas!("test_area_v1");
@@ -21,4 +28,9 @@ pub mod probe_v1 {
 /// `probe-v3.xml` and `probe-v3-service-types.xml`.
 pub mod probe_v3 {
     mal_runtime::include_areas!("probe_v3");
+}
+
+/// The specification of the quickstart, for the examples in `docs/`.
+pub mod quickstart {
+    mal_runtime::include_areas!("quickstart");
 }
