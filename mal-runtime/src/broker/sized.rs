@@ -15,7 +15,8 @@ pub(super) fn cut<'a>(
     setting: Setting<'a>,
     out: &mut impl Sink,
 ) -> Result<()> {
-    while !lists.is_empty() {
+    // CNES fills its last segment with zeros, and no list that has an entry reads so.
+    while !lists.is_empty() && (count == 0 || lists.iter().any(|octet| *octet != 0)) {
         let read = |skipped| {
             decode_binary!(setting, lists, None, |input| read_list(skipped, count, input))
         };

@@ -224,6 +224,14 @@ impl<B: Binary> Source for Reader<'_, B> {
     }
 
     #[inline]
+    fn after_body(&self) -> Result<()> {
+        match self.rules.only_zeros_follow && self.rest.iter().any(|octet| *octet != 0) {
+            true => Err(self.error(Problem::Trailing(self.rest.len()))),
+            false => Ok(()),
+        }
+    }
+
+    #[inline]
     fn flag(&mut self) -> Result<bool> {
         if B::SPLIT {
             let bit = self.next_bit;

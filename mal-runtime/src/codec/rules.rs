@@ -31,6 +31,8 @@ pub struct Rules {
     /// The length of a text, Blob, list or sized update is a UShort, not a UInteger.
     pub(crate) short_lengths: bool,
 
+    /// Only zeros may follow a body's last part. Anything else there shows that a value was misread.
+    pub(crate) only_zeros_follow: bool,
     /// An error's number has a presence flag.
     pub(crate) flagged_error_number: bool,
     /// An error's extra information may come without a type id.
@@ -58,6 +60,9 @@ pub struct Rules {
     pub(crate) compact_mapping: bool,
     /// MAL/HTTP may give the area version as `X-MAL-Service-Version`, as ESA did before 11.1.
     pub(crate) reads_service_version: bool,
+    /// Unless it is configured otherwise, a link carries space packets without their qualifier, and
+    /// those of other applications too.
+    pub(crate) shared_bare_link: bool,
 }
 
 /// Which update lists of a v1 PUBLISH or NOTIFY have a presence flag.
@@ -81,6 +86,7 @@ pub(super) const ESA_8: Rules = Rules {
     items_by_nvalue: false,
     widens_early: true,
     short_lengths: false,
+    only_zeros_follow: false,
     flagged_error_number: false,
     untyped_extra: false,
     flagged_pubsub_parts: false,
@@ -94,6 +100,7 @@ pub(super) const ESA_8: Rules = Rules {
     checked_apids: &[],
     compact_mapping: false,
     reads_service_version: false,
+    shared_bare_link: false,
 };
 
 /// CCSDS 524.1-B-1 does not define the split encoding. There the standard holds where the peers
@@ -109,10 +116,11 @@ const STANDARD_IN_SPLIT: Rules = Rules {
 
 pub(super) const STANDARD: Rules = Rules {
     in_split: Some(&STANDARD_IN_SPLIT),
-    varint_floats: false,   // 5.10, 5.11
-    varint_type_ids: false, // 5.2.3
-    time_codes: true,       // 5.9, 5.22, 5.23
-    sized_updates: true,    // 3.5.3.5
+    varint_floats: false,    // 5.10, 5.11
+    varint_type_ids: false,  // 5.2.3
+    time_codes: true,        // 5.9, 5.22, 5.23
+    sized_updates: true,     // 3.5.3.5
+    only_zeros_follow: true, // CNES fills its last segment
     ..STANDARD_IN_SPLIT
 };
 
@@ -121,6 +129,7 @@ pub(super) const OPSSAT: Rules = Rules {
     short_lengths: true,
     checked_apids: &[10..=10, 100..=100, 1024..=1535],
     compact_mapping: true,
+    shared_bare_link: true,
     ..STANDARD
 };
 

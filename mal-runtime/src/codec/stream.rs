@@ -129,6 +129,11 @@ pub trait Source {
     fn claim(&mut self, count: usize, size: usize) -> Result<()>;
     /// An error at the place that has been reached.
     fn error(&self, problem: Problem) -> CodecError;
+    /// Fails if what follows a body's last part cannot be ignored.
+    #[inline]
+    fn after_body(&self) -> Result<()> {
+        Ok(())
+    }
 
     fn flag(&mut self) -> Result<bool>;
     fn u8(&mut self) -> Result<u8>;

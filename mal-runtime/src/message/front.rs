@@ -2,9 +2,7 @@
 
 use alloc::{format, vec, vec::Vec};
 
-use super::{
-    Body, Header, Layout, Message, Parts, Stage, all_taken, error_body, read_parts, write_parts,
-};
+use super::{Body, Header, Layout, Message, Parts, Stage, error_body, read_parts, write_parts};
 use crate::{
     codec::{Codec, Problem, Result, Setting},
     schema::{Operation, TypeRef},
@@ -45,7 +43,7 @@ impl Codec {
         let setting = self.setting_to_read(None, &message.body)?;
         let layout = to_read(layout(&message.header, setting).1, message, setting)?;
         read_parts!(setting, layout, &message.body, |parts| {
-            B::read(parts).and_then(|body| all_taken(&parts.layout).map(|()| body))
+            B::read(parts).and_then(|body| parts.finish().map(|()| body))
         })
     }
 
@@ -63,7 +61,11 @@ impl Codec {
             return Ok(Vec::new());
         }
         let layout = to_read(layout, message, setting)?;
-        let read = |layout| read_parts!(setting, layout, body, |parts| Parts::read(parts));
+        let read = |layout| {
+            read_parts!(setting, layout, body, |parts| {
+                Parts::read(parts).and_then(|body| parts.finish().map(|()| body))
+            })
+        };
         read(layout.clone()).or_else(|error| match header.stage {
             Stage::Notify if setting.format.rules().anonymous_notify => {
                 read(layout.without_first()).or(Err(error))

@@ -73,6 +73,13 @@ pub struct PartReader<'a, D> {
 }
 
 impl<D: Decoder> PartReader<'_, D> {
+    /// Checks that the whole body has been read, as far as its parts are known.
+    #[inline]
+    pub(crate) fn finish(&self) -> Result<()> {
+        all_taken(&self.layout)?;
+        if self.layout.is_complete() { self.input.after_body() } else { Ok(()) }
+    }
+
     #[inline]
     pub(crate) fn read<N: MaybeNull<Value: Decode>>(&mut self) -> Result<N> {
         let part = next_part(&mut self.layout, Some(N::Value::type_ref()))?;
@@ -115,7 +122,7 @@ macro_rules! write_parts {
 pub(crate) use write_parts;
 
 /// Reads a body from `&Bytes`, by `$body` on a [`PartReader`]. Octets after its last part are
-/// ignored, as all peers do.
+/// ignored, as all peers do, but for what [`PartReader::finish`] refuses.
 macro_rules! read_parts {
     ($setting:expr, $layout:expr, $octets:expr, |$parts:ident| $body:expr) => {{
         let layout: $crate::message::Layout = $layout;

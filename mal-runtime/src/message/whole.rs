@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use bytes::Bytes;
 
-use super::{Body, Layout, Stage, all_taken, read_parts, write_parts};
+use super::{Body, Layout, Stage, read_parts, write_parts};
 use crate::{
     MalError, StandardError,
     codec::{CodecError, Format, Result, Setting},
@@ -17,7 +17,7 @@ pub(crate) fn read_body<B: Body>(
     octets: &Bytes,
 ) -> Result<B> {
     read_parts!(setting, layout, octets, |parts| B::read(parts)
-        .and_then(|body| all_taken(&parts.layout).map(|()| body)))
+        .and_then(|body| parts.finish().map(|()| body)))
 }
 
 /// What appends the body of one stage, in whichever format it is asked for.

@@ -4,7 +4,7 @@ use crate::{
     MalError, MalVersion, StandardError, Time,
     codec::{CodecError, Format, Setting},
     context::{Peer, SendError, Wire},
-    message::{Body, Header, Layout, Stage, WriteBody, all_taken, read_parts, write_error},
+    message::{Body, Header, Layout, Stage, WriteBody, read_parts, write_error},
     schema::Operation,
 };
 
@@ -29,7 +29,7 @@ impl<'a> Replier<'a> {
     /// Reads a body, with the memory that it took.
     pub(super) fn read<B: Body>(&self, stage: Stage, body: &Bytes) -> Result<(B, usize), MalError> {
         read_parts!(self.setting(), self.layout(stage), body, |parts| B::read(parts)
-            .and_then(|body| all_taken(&parts.layout).map(|()| (body, parts.input.claimed()))))
+            .and_then(|body| parts.finish().map(|()| (body, parts.input.claimed()))))
         .map_err(|error| self.unreadable(&error))
     }
 

@@ -12,9 +12,7 @@ use crate::{
     broker::{is_v1_wildcard, passes},
     codec::{Decoder, Result as CodecResult},
     consumer::Profile,
-    message::{
-        Body, Header, Layout, Message, PartReader, Stage, all_taken, read_parts, unreadable,
-    },
+    message::{Body, Header, Layout, Message, PartReader, Stage, read_parts, unreadable},
     schema::Operation,
     v1,
     v3::{self, SubscriptionFilter},
@@ -106,7 +104,7 @@ impl NotifyReader {
         if K::VERSION == MalVersion::V1 {
             let headers: Vec<v1::UpdateHeader> = parts.read()?;
             let bodies = B::read_columns(headers.len(), parts)?;
-            all_taken(&parts.layout)?;
+            parts.finish()?;
             updates.extend(headers.into_iter().zip(bodies).map(|(own, body)| Update {
                 source: Some(own.source_uri.into()),
                 timestamp: Some(own.timestamp),
@@ -117,7 +115,7 @@ impl NotifyReader {
         }
         let own: v3::UpdateHeader = parts.read()?;
         let body = B::read(parts)?;
-        all_taken(&parts.layout)?;
+        parts.finish()?;
         if passes(&self.doubtful, &own, &self.names.sent) {
             let values =
                 own.key_values.unwrap_or_default().into_iter().map(|key| key.value).collect();
