@@ -11,6 +11,8 @@ use crate::pair::Pair;
 pub(crate) trait Binding: Sized {
     /// The octets of the large body.
     const LARGE_BODY: usize = 3 << 20;
+    /// How many updates are published without a pause.
+    const BURST: i32 = 500;
 
     /// Sets up what the two contexts share, if anything.
     async fn new() -> Self;

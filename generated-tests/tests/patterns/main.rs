@@ -9,4 +9,5 @@ mod pair;
 mod pubsub;
 
 mod in_process;
+mod spp;
 mod tcp;

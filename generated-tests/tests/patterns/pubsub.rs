@@ -47,13 +47,12 @@ pub(crate) async fn a_shared_broker_notifies_those_who_match<P: Probe>(
     notifies_those_who_match::<P>(pair.shared_broker().await).await;
 }
 
-pub(crate) async fn many_updates_keep_their_order<P: Probe>(pair: &Pair<impl Binding, P>) {
-    const COUNT: i32 = 500;
+pub(crate) async fn many_updates_keep_their_order<B: Binding, P: Probe>(pair: &Pair<B, P>) {
     let (_, publisher, consumer) = pair.shared_broker().await;
     let mut subscription = P::subscribe(&consumer, None).await.unwrap();
     let mut publication = P::register(&publisher).await.unwrap();
     let publish = async {
-        for number in 0..COUNT {
+        for number in 0..B::BURST {
             publication
                 .publish_all([P::update("temp", number)])
                 .await
@@ -61,7 +60,7 @@ pub(crate) async fn many_updates_keep_their_order<P: Probe>(pair: &Pair<impl Bin
         }
     };
     let read = async {
-        for number in 0..COUNT {
+        for number in 0..B::BURST {
             assert_eq!(next::<P>(&mut subscription).await.1, number);
         }
     };

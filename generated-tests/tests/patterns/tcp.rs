@@ -12,7 +12,10 @@ impl Binding for Tcp {
     }
 
     fn formats(version: MalVersion) -> Vec<Format> {
-        all_formats(version)
+        // Its lengths cannot hold the large body. It runs over MAL/SPP.
+        let mut formats = all_formats(version);
+        formats.retain(|format| *format.dialect() != mal_runtime::Dialect::OPSSAT);
+        formats
     }
 
     fn listen(&self) -> Listen {

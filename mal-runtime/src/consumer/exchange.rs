@@ -116,7 +116,8 @@ impl Exchange {
         while tokio::time::timeout(limits.slow_reader_timeout(), room()).await.is_err() {
             // Whoever waits for an acknowledgement is not reading, and it is behind the queue.
             let stuck = lock(&self.mailbox).state.awaits_acknowledgement();
-            if stuck || peer.exchanges.count() > 1 || peer.site.is_some() {
+            let others = peer.site.is_some() || peer.link.shares_input();
+            if stuck || peer.exchanges.count() > 1 || others {
                 tracing::warn!(
                     operation = self.operation.name(),
                     limit = name,
@@ -155,7 +156,8 @@ impl Open {
         });
         let id = header.transaction_id;
         let name = (operation.pattern() == Pattern::PubSub)
-            .then(|| peer.transport.split(&header.from).1.into());
+            .then(|| Identifier::from(peer.transport.split(&header.from).1))
+            .filter(|name| !name.is_empty());
         peer.exchanges.open(id, name.as_ref(), &exchange, &peer.core.limits)?;
         profile.reply_to.as_ref().inspect(|site| site.returns.alias(id, &exchange));
         let open =

@@ -11,7 +11,7 @@ pub use client::Client;
 pub use staged::{Invocation, Progress};
 
 pub(crate) use exchange::{Open, within};
-pub(crate) use profile::{Line, Profile};
+pub(crate) use profile::{Line, Profile, Source};
 pub(crate) use table::{Exchanges, receive};
 
 use std::vec::Vec;

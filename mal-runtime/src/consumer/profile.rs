@@ -12,6 +12,7 @@ use crate::{
     message::{Body, Extras, Header, Layout, Message, Stage, read_body, unreadable},
     schema::{Operation, Service},
     sync::lock,
+    transport::Lease,
 };
 
 pub(crate) struct Profile {
@@ -27,6 +28,7 @@ pub(crate) struct Profile {
     pub(crate) reply_to: Option<Arc<Site>>,
     pub(crate) reregistration: Reregistration,
     pub(crate) format: Format,
+    transaction_id_mask: i64,
 }
 
 /// How replies are read. The link's table holds this, and must not keep the consumer alive.
@@ -41,12 +43,23 @@ pub(crate) struct Line {
     pub(crate) uri: Uri,
     route: Arc<Route>,
     /// The link that was last used, and this side's URI on it.
-    last: Mutex<Option<(Arc<Peer>, Uri)>>,
+    last: Mutex<Option<(Arc<Peer>, Source)>>,
+}
+
+/// A URI for this side, which nothing else uses while this is kept.
+pub(crate) struct Source {
+    pub(crate) uri: Uri,
+    _lease: Option<Lease>,
 }
 
 impl Line {
     pub(crate) fn new(uri: Uri, route: Arc<Route>) -> Self {
         Self { uri, route, last: Mutex::default() }
+    }
+
+    /// A living link. The future is boxed, so that that of every call need not have room for dialling.
+    pub(crate) async fn peer(&self) -> Result<Arc<Peer>, MalError> {
+        std::boxed::Box::pin(self.route.peer()).await
     }
 }
 
@@ -63,6 +76,8 @@ impl Profile {
         Self {
             context: context.clone(),
             service,
+            transaction_id_mask: provider.route.transport.transaction_id_mask()
+                & broker.route.transport.transaction_id_mask(),
             provider,
             broker,
             format: wire.format(version),
@@ -85,32 +100,37 @@ impl Profile {
 
     /// A living link for a line, and the consumer's URI on it.
     pub(crate) async fn link(&self, line: &Line) -> Result<(Arc<Peer>, Uri), MalError> {
-        if let Some(last) = lock(&line.last).as_ref().filter(|(peer, _)| peer.lost().is_none()) {
-            return Ok(last.clone());
+        if let Some((peer, source)) = &*lock(&line.last)
+            && peer.lost().is_none()
+        {
+            return Ok((peer.clone(), source.uri.clone()));
         }
-        // Boxed, so that the future of every call need not have room for dialling.
-        let peer = std::boxed::Box::pin(line.route.peer()).await?;
+        let peer = line.peer().await?;
         let mut last = lock(&line.last);
-        last.take_if(|(known, _)| !Arc::ptr_eq(known, &peer));
-        Ok(last.get_or_insert_with(|| (peer.clone(), self.new_source(&peer))).clone())
+        let kept = last.take().filter(|(known, _)| Arc::ptr_eq(known, &peer));
+        let source = kept.map_or_else(|| self.new_source(&peer), |(_, source)| Ok(source))?;
+        let (_, source) = last.insert((peer.clone(), source));
+        Ok((peer, source.uri.clone()))
     }
 
-    /// A URI for this side that nothing else uses.
-    pub(crate) fn new_source(&self, peer: &Peer) -> Uri {
-        let number = self.reading.core.next_number();
-        match &self.reply_to {
-            Some(site) => format!("{}/c{number}", site.address()).into(),
-            None => peer.link.source_uri(number, self.format.dialect()),
-        }
+    pub(crate) fn new_source(&self, peer: &Peer) -> Result<Source, MalError> {
+        let lease = peer.link.lease_number()?;
+        let number =
+            lease.as_ref().map_or_else(|| self.reading.core.next_number(), |own| own.number);
+        let uri = match &self.reply_to {
+            Some(site) if lease.is_none() => format!("{}/c{number}", site.address()).into(),
+            _ => peer.link.source_uri(number, self.format.dialect()),
+        };
+        Ok(Source { uri, _lease: lease })
     }
 
     /// Where anyone can send a reply, the id must not be guessed.
     pub(crate) fn new_transaction_id(&self) -> Result<i64, MalError> {
-        if self.reply_to.is_some() {
-            random_id()
-        } else {
-            Ok(self.reading.core.next_transaction_id())
-        }
+        let id = match self.reply_to {
+            Some(_) => random_id()?,
+            None => self.reading.core.next_transaction_id(),
+        };
+        Ok(id & self.transaction_id_mask)
     }
 
     pub(crate) fn header(

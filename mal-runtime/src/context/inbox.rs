@@ -59,6 +59,11 @@ impl Inbox {
         &self.0.core.limits
     }
 
+    /// Whether an endpoint behind this listener has the name in `uri`.
+    pub fn serves(&self, uri: &crate::Uri) -> bool {
+        self.0.site.as_ref().is_some_and(|site| site.station(uri).is_some())
+    }
+
     /// Waits until a listener is to stop. For a link that is being dialled, that is never.
     pub async fn stopped(&self) {
         match self.0.listening_site() {

@@ -20,7 +20,7 @@ pub(super) enum Key {
 pub(crate) struct Route {
     core: Arc<Core>,
     key: Key,
-    transport: Arc<dyn Transport>,
+    pub(crate) transport: Arc<dyn Transport>,
     site: Option<Arc<Site>>,
     peer: Mutex<Option<Arc<Peer>>>,
     dialling: tokio::sync::Mutex<()>,

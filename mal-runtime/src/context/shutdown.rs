@@ -54,6 +54,7 @@ impl Core {
             self.forget(&site);
         }
         self.peers_that(|_| true).iter().for_each(|peer| peer.link.close());
+        self.transports.iter().for_each(|transport| transport.close());
     }
 
     /// Refuses new calls, waits for the running ones and what they have published, and ends the

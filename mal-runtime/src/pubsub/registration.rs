@@ -5,7 +5,7 @@ use std::{time::Duration, vec, vec::Vec};
 use crate::{
     Client, Identifier, MalError, MalVersion, StandardError,
     codec::{Result as CodecResult, Setting},
-    consumer::{Open, SendBody, within},
+    consumer::{Open, SendBody, Source, within},
     context::Reregistration,
     message::{Header, Stage, body_writer},
     schema::{Operation, Pattern},
@@ -19,6 +19,7 @@ pub(super) struct Registration {
     pub(super) role: Role,
     timeout: Duration,
     deregistering: bool,
+    _source: Source,
 }
 
 pub(super) enum Role {
@@ -73,15 +74,22 @@ impl Registration {
     ) -> Result<Self, MalError> {
         let (profile, line) = (&client.profile, &client.profile.broker);
         within(client.timeout, operation.name(), &line.uri, async {
-            let (peer, _) = profile.link(line).await?;
+            let peer = line.peer().await?;
             peer.room().await;
+            let source = profile.new_source(&peer)?;
             let header =
-                profile.header(operation, role.stages().0, profile.new_source(&peer), &line.uri)?;
+                profile.header(operation, role.stages().0, source.uri.clone(), &line.uri)?;
             let open = Open::new(profile, peer, operation, &header)?;
             open.peer.send(&header, profile.setting(), body)?;
             // From here on, giving up deregisters.
-            let registration =
-                Self { open, header, role, timeout: client.timeout, deregistering: false };
+            let registration = Self {
+                open,
+                header,
+                role,
+                timeout: client.timeout,
+                deregistering: false,
+                _source: source,
+            };
             registration.open.acknowledged().await?;
             Ok(registration)
         })

@@ -6,6 +6,9 @@
 
 mod backlog;
 mod in_process;
+mod lease;
+#[cfg(feature = "spp")]
+pub mod spp;
 mod stream;
 mod tcp;
 
@@ -13,6 +16,9 @@ use std::{boxed::Box, net::SocketAddr, pin::Pin};
 
 pub use backlog::Backlog;
 pub use in_process::InProcess;
+pub use lease::Lease;
+#[cfg(feature = "spp")]
+pub use spp::Spp;
 pub use tcp::Tcp;
 
 pub(crate) use backlog::Gauge;
@@ -62,6 +68,15 @@ pub trait Transport: Send + Sync + 'static {
         address: &'a Uri,
         inbox: Inbox,
     ) -> BoxFuture<'a, Result<Attached, MalError>>;
+
+    /// The bits that the transaction ids of this side may use.
+    fn transaction_id_mask(&self) -> i64 {
+        i64::MAX
+    }
+
+    /// Lets go of what the transport keeps between links. The context has ended, and has closed its
+    /// links. This may be called more than once.
+    fn close(&self) {}
 }
 
 /// An ordered way to one peer and back.
@@ -73,12 +88,24 @@ pub trait Link: Send + Sync + 'static {
     /// The octets that are queued and not yet on their way.
     fn backlog(&self) -> &Backlog;
 
+    /// A number for [`source_uri`](Self::source_uri), if the binding has only a few and must use them
+    /// again. By default the context counts, and never repeats one.
+    fn lease_number(&self) -> Result<Option<Lease>, MalError> {
+        Ok(None)
+    }
+
     /// The URI of the consumer or publisher with this number on this side. Different numbers should
     /// give different URIs.
     fn source_uri(&self, number: u64, dialect: &Dialect) -> Uri;
 
     /// The other side's address, for logs and access control.
     fn remote_address(&self) -> &Uri;
+
+    /// Whether a [`Pause`] of this link holds up other links too. A reader that falls behind is then
+    /// not waited for.
+    fn shares_input(&self) -> bool {
+        false
+    }
 
     /// Sends what is queued, and then ends the link and drops its [`Receiver`].
     fn close(&self);

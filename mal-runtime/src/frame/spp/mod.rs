@@ -42,6 +42,8 @@ mod write;
 
 pub use address::{Address, Application};
 pub use mapping::{Mapping, Mappings};
+#[cfg(feature = "tokio")]
+pub(crate) use packet::PRIMARY_LENGTH;
 pub use packet::{Packet, PacketType, Position, packet_length};
 pub use read::Segment;
 pub use reassembly::{Reassembled, Reassembler};

@@ -8,7 +8,7 @@ use crc::{CRC_16_IBM_3740, Crc};
 use super::Application;
 use crate::codec::{CodecError, Format, Problem, Result};
 
-pub(super) const PRIMARY_LENGTH: usize = 6;
+pub(crate) const PRIMARY_LENGTH: usize = 6;
 pub(super) const LONGEST_DATA_FIELD: usize = 1 << 16;
 pub(super) const COUNTER_LENGTH: usize = 4;
 pub(super) const APID_MASK: u16 = 0x07ff;
@@ -41,6 +41,11 @@ impl Packet {
     /// The packet, from its primary header on.
     pub fn octets(&self) -> &Bytes {
         &self.octets
+    }
+
+    /// Whether it has the APID 2047, and so only fills a gap (CCSDS 133.0-B-1, 4.1.2.3.4).
+    pub fn is_idle(&self) -> bool {
+        self.octets.first_chunk().is_some_and(|id| u16::from_be_bytes(*id) & APID_MASK == APID_MASK)
     }
 }
 

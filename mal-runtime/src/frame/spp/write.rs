@@ -33,6 +33,7 @@ const MOST_APPLICATIONS: usize = 1 << 16;
 pub struct PacketWriter {
     mappings: Mappings,
     limits: Limits,
+    longest_data_field: usize,
     /// By the primary header's application, for TC and TM together.
     sequence_counts: BTreeMap<Application, u16>,
     segment_counters: SegmentCounters,
@@ -53,14 +54,26 @@ impl PacketWriter {
         Self {
             mappings,
             limits: limits.clone(),
+            longest_data_field: LONGEST_DATA_FIELD,
             sequence_counts: BTreeMap::new(),
             segment_counters: SegmentCounters::new(limits.transactions()),
         }
     }
 
+    /// Keeps packets to this many octets in all, for a link that takes fewer than the mappings allow.
+    pub fn set_longest_packet(&mut self, octets: Option<usize>) {
+        let data_field = octets.unwrap_or(usize::MAX).saturating_sub(PRIMARY_LENGTH);
+        self.longest_data_field = data_field.min(LONGEST_DATA_FIELD);
+    }
+
+    /// The application in the primary header of a message's packets, whose mapping they follow.
+    pub fn primary_application(&self, header: &Header) -> Result<Application, MalError> {
+        Ok(self.course(header)?.primary.application)
+    }
+
     /// The format of the body that goes with this header.
     pub fn format(&self, header: &Header) -> Result<&Format, MalError> {
-        Ok(self.mappings.of(self.course(header)?.primary.application).format())
+        Ok(self.mappings.of(self.primary_application(header)?).format())
     }
 
     /// Has the next message with this header start at these numbers, as after a restart.
@@ -148,7 +161,7 @@ impl PacketWriter {
         let format = &mapping.format;
         let checksum = checksum_length(format, course.primary.application);
         // OPS-SAT does not count its checksum against the limit.
-        let limit = mapping.size_limit.min(LONGEST_DATA_FIELD - checksum);
+        let limit = mapping.size_limit.min(self.longest_data_field.saturating_sub(checksum));
 
         let mut whole = Vec::with_capacity(256);
         whole.resize(PRIMARY_LENGTH, 0);

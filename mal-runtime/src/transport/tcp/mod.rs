@@ -13,7 +13,7 @@ use crate::{Limits, MalError, StandardError, Uri};
 
 const ACCEPT_QUEUE: u32 = 4096;
 /// The rest after a failed accept, which mostly means that file descriptors have run out.
-const ACCEPT_RETRY: Duration = Duration::from_millis(100);
+pub(super) const ACCEPT_RETRY: Duration = Duration::from_millis(100);
 
 /// MAL/TCP, for URIs such as `maltcp://host:1024/name` or `maltcp://[::1]:1024/name`.
 ///
@@ -113,9 +113,15 @@ async fn accept(listener: &TcpListener, inbox: &Inbox) {
 }
 
 fn configure(socket: &TcpStream, side: stream::Side, limits: &Limits) -> io::Result<stream::Ends> {
+    tune(socket, limits)?;
     let (local, remote) = (socket.local_addr()?, socket.peer_addr()?);
+    let address = |socket: SocketAddr| Uri::from(format!("maltcp://{socket}"));
+    Ok(stream::Ends { side, local: address(local), remote: address(remote) })
+}
+
+pub(super) fn tune(socket: &TcpStream, limits: &Limits) -> io::Result<()> {
     // Dialling a free local port can end in a socket that is connected to itself.
-    if local == remote {
+    if socket.local_addr()? == socket.peer_addr()? {
         return Err(io::ErrorKind::ConnectionRefused.into());
     }
     socket.set_nodelay(true)?;
@@ -131,8 +137,7 @@ fn configure(socket: &TcpStream, side: stream::Side, limits: &Limits) -> io::Res
     SockRef::from(socket).set_tcp_user_timeout(
         Some(seconds(limits.keep_alive()) * 2).filter(|time| *time >= limits.frame_timeout()),
     )?;
-    let address = |socket: SocketAddr| Uri::from(format!("maltcp://{socket}"));
-    Ok(stream::Ends { side, local: address(local), remote: address(remote) })
+    Ok(())
 }
 
 #[cfg(all(test, target_os = "linux"))]
