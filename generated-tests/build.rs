@@ -16,6 +16,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     v1("test_area_v1").compile(TEST_AREA)?;
     v3("test_area_v3").compile(TEST_AREA)?;
     v1("probe_v1").compile(["../xml/probe-v1.xml"])?;
+    v1("test_bed").compile(["../xml/test-bed.xml"])?;
     v3("probe_v3").compile(["../xml/probe-v3.xml", "../xml/probe-v3-service-types.xml"])?;
     named("quickstart").compile(["../build.rs-examples/quickstart/xml/Lab.xml"])?;
 
