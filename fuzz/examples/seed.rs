@@ -34,6 +34,21 @@ fn main() -> io::Result<()> {
             }
         }
     }
+    for file in [
+        "vectors/frames-spp.jsonl",
+        "vectors/frames-spp-deviant.jsonl",
+    ] {
+        for vector in generated_tests::vectors::load::<serde_json::Value>(file) {
+            let mapping = match vector["scenario"] == "opssat" {
+                true => 2,
+                false => u8::from(vector["encoding"] == "fixed"),
+            };
+            let hex = vector["hex"].to_string().replace(['[', ']', '"', ','], "");
+            let packets: mal_runtime::Blob = hex.parse().map_err(io::Error::other)?;
+            let name = vector["id"].as_str().unwrap_or_default();
+            save("spp_packets", name, &[&[mapping], &packets])?;
+        }
+    }
     for folder in ["xml", "xml/naming"] {
         for file in fs::read_dir(in_repository(folder))? {
             let file = file?;

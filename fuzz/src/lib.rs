@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use generated_tests::vectors::Peer;
 use mal_runtime::codec::{Codec, Format, TimeCode, TimeCodes, TimeUnit};
+use mal_runtime::frame::spp::{Mapping, Mappings};
 use mal_runtime::schema::{Operation, Registry};
 use mal_runtime::{Dialect, Encoding};
 
@@ -38,3 +39,18 @@ pub fn operations(codec: &Codec) -> Vec<&'static Operation> {
         .operations(codec.format().mal_version())
         .collect()
 }
+
+/// Mappings of MAL/SPP with small packets: varints, fixed integers with CDS and stand-ins, OPS-SAT's.
+pub static MAPPINGS: LazyLock<[Mappings; 3]> = LazyLock::new(|| {
+    let cds = TimeCodes::default().with_time(TimeCode::from_p_field(&[0x4e]).unwrap());
+    let fixed = Mapping::new().with_varints(false).with_time_codes(cds);
+    [
+        Mapping::new().with_size_limit(100),
+        fixed
+            .with_size_limit(120)
+            .with_domain(["a"])
+            .with_priority(1),
+        Mapping::for_dialect(Dialect::OPSSAT),
+    ]
+    .map(Mappings::from)
+});
