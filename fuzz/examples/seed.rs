@@ -6,7 +6,7 @@ mod typed;
 
 use std::{fs, io};
 
-use generated_tests::vectors::{Peer, in_repository};
+use generated_tests::vectors::{Peer, in_repository, load};
 use mal_fuzz::{CODECS, operations};
 use mal_runtime::codec::Codec;
 
@@ -47,6 +47,14 @@ fn main() -> io::Result<()> {
             let packets: mal_runtime::Blob = hex.parse().map_err(io::Error::other)?;
             let name = vector["id"].as_str().unwrap_or_default();
             save("spp_packets", name, &[&[mapping], &packets])?;
+        }
+    }
+    for peer in ["v1", "v3", "malc"] {
+        for line in load::<serde_json::Value>(&format!("vectors/frames-{peer}-zmtp.jsonl")) {
+            if let (Some(id), Some(hex)) = (line["id"].as_str(), line["hex"].as_str()) {
+                let frame: mal_runtime::Blob = hex.parse().map_err(io::Error::other)?;
+                save("zmtp_frame", id, &[&frame])?;
+            }
         }
     }
     for folder in ["xml", "xml/naming"] {

@@ -60,7 +60,10 @@ pub use version::MalVersion;
 #[cfg(feature = "tokio")]
 pub use {
     consumer::{Client, Invocation, Progress},
-    context::{AccessControl, Checked, Context, ContextBuilder, Destination, Direction, Listen},
+    context::{
+        AccessControl, Checked, Context, ContextBuilder, Destination, Dial, DialPolicy, Direction,
+        Listen,
+    },
     provider::{Call, DynamicCall, Endpoint, Handlers, Response},
     pubsub::{
         Filter, Key, KeyOf, KeySet, Keys, KeysByName, NamedKeys, Publication, Subscription, Update,

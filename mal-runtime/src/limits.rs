@@ -92,6 +92,9 @@ limits! {
     frame_timeout, with_frame_timeout: Duration = Duration::from_secs(30);
     /// How long a shutdown waits for running calls, and then for queued messages. 30 s.
     shutdown_timeout, with_shutdown_timeout: Duration = Duration::from_secs(30);
+    /// How long a provider keeps a link that it has dialled for replies, once nothing is open on it.
+    /// 60 s. The link is closed within twice this.
+    idle_timeout, with_idle_timeout: Duration = Duration::from_secs(60);
     /// How long a connection is silent before TCP keep-alive probes it. 30 s.
     keep_alive, with_keep_alive: Duration = Duration::from_secs(30);
 }

@@ -8,6 +8,9 @@ mod calls;
 mod pair;
 mod pubsub;
 
+mod http;
 mod in_process;
 mod spp;
 mod tcp;
+#[cfg(feature = "zmtp")]
+mod zmtp;

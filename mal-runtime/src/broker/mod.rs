@@ -180,6 +180,12 @@ impl<S> Broker<S> {
         ended.collect()
     }
 
+    /// Whether any registration came on this link.
+    pub(crate) fn has_link(&self, link: LinkId) -> bool {
+        self.names.get(&link).is_some_and(|names| !names.is_empty())
+            || self.publishers.has_link(link)
+    }
+
     /// Forgets all that came on a link.
     pub(crate) fn remove_link(&mut self, link: LinkId) {
         for number in self.names.remove(&link).into_iter().flat_map(HashMap::into_values) {

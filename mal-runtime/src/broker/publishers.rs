@@ -140,6 +140,10 @@ impl Publishers {
         Some(removed.first)
     }
 
+    pub(super) fn has_link(&self, link: LinkId) -> bool {
+        self.links.get(&link).is_some_and(|senders| !senders.is_empty())
+    }
+
     pub(super) fn remove_link(&mut self, link: LinkId) {
         for registration in
             self.links.remove(&link).into_iter().flat_map(HashMap::into_values).flatten()

@@ -109,4 +109,9 @@ impl Dialect {
     pub(crate) fn has_bare_source(&self) -> bool {
         self.rules.bare_source
     }
+
+    #[cfg(feature = "zmtp")]
+    pub(crate) fn has_publish_channel(&self) -> bool {
+        self.rules.publish_channel
+    }
 }

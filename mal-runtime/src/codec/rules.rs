@@ -63,6 +63,8 @@ pub struct Rules {
     /// Unless it is configured otherwise, a link carries space packets without their qualifier, and
     /// those of other applications too.
     pub(crate) shared_bare_link: bool,
+    /// Over MAL/ZMTP a PUBLISH may come to a SUB socket on the next port.
+    pub(crate) publish_channel: bool,
 }
 
 /// Which update lists of a v1 PUBLISH or NOTIFY have a presence flag.
@@ -101,6 +103,7 @@ pub(super) const ESA_8: Rules = Rules {
     compact_mapping: false,
     reads_service_version: false,
     shared_bare_link: false,
+    publish_channel: false,
 };
 
 /// CCSDS 524.1-B-1 does not define the split encoding. There the standard holds where the peers
@@ -142,6 +145,7 @@ pub(super) const CNES_C: Rules = Rules {
     update_lists: UpdateLists::Flagged,
     deregisters_keys: true,
     anonymous_notify: true,
+    publish_channel: true,
     bare_source: true,
     omits_empty_fields: false,
     ..ESA_8

@@ -187,7 +187,7 @@ impl Client {
             let (peer, from) = profile.link(line).await?;
             peer.room().await;
             Ok(peer.send(
-                &profile.header(operation, Stage::Send, from, &line.uri)?,
+                &profile.header(&peer, operation, Stage::Send, from, &line.uri)?,
                 profile.setting(),
                 body,
             )?)
@@ -208,7 +208,7 @@ impl Client {
             let (peer, from) = profile.link(line).await?;
             peer.room().await;
             let open = {
-                let header = profile.header(operation, stage, from, &line.uri)?;
+                let header = profile.header(&peer, operation, stage, from, &line.uri)?;
                 let open = Open::new(profile, peer, operation, &header)?;
                 open.peer.send(&header, profile.setting(), body)?;
                 open

@@ -151,7 +151,7 @@ impl Open {
         let exchange = Arc::new(Exchange {
             operation,
             reading: profile.reading.clone(),
-            ends: profile.reply_to.as_ref().map(|_| (header.from.clone(), header.to.clone())),
+            ends: peer.return_site().map(|_| (header.from.clone(), header.to.clone())),
             mailbox: Mutex::new(Mailbox::new(ConsumerState::after(header.stage))),
         });
         let id = header.transaction_id;
@@ -159,7 +159,7 @@ impl Open {
             .then(|| Identifier::from(peer.transport.split(&header.from).1))
             .filter(|name| !name.is_empty());
         peer.exchanges.open(id, name.as_ref(), &exchange, &peer.core.limits)?;
-        profile.reply_to.as_ref().inspect(|site| site.returns.alias(id, &exchange));
+        peer.return_site().inspect(|site| site.returns.alias(id, &exchange));
         let open =
             Self { profile: profile.clone(), peer, exchange, transaction_ids: smallvec![id], name };
         // The link may have been lost just before the interaction was in its table.
@@ -168,6 +168,10 @@ impl Open {
 
     pub(crate) fn operation(&self) -> &'static Operation {
         self.exchange.operation
+    }
+
+    pub(crate) fn new_transaction_id(&self) -> Result<i64, MalError> {
+        self.peer.new_transaction_id()
     }
 
     /// Starts a change to a registration, whose answer will have this transaction id.
@@ -197,9 +201,7 @@ impl Open {
     }
 
     fn tables(&self) -> impl Iterator<Item = &super::Exchanges> {
-        [&self.peer.exchanges]
-            .into_iter()
-            .chain(self.profile.reply_to.as_ref().map(|site| &site.returns))
+        [&self.peer.exchanges].into_iter().chain(self.peer.return_site().map(|site| &site.returns))
     }
 
     /// The next reply; then what ended the interaction, if it failed; else `None`.
@@ -267,7 +269,7 @@ impl Open {
 impl Drop for Open {
     fn drop(&mut self) {
         self.peer.exchanges.close(&self.transaction_ids, self.name.as_ref());
-        self.profile.reply_to.as_ref().inspect(|site| site.returns.forget(&self.transaction_ids));
+        self.peer.return_site().inspect(|site| site.returns.forget(&self.transaction_ids));
         lock(&self.exchange.mailbox).end(None);
     }
 }

@@ -8,7 +8,7 @@ use std::{
 use crate::{
     Blob, Context, Destination, MalError, MalVersion, Time, Uri,
     codec::{Format, Setting},
-    context::{Core, EarlyNotify, Peer, Reregistration, Route, Site, Wire, random_id},
+    context::{Core, EarlyNotify, Peer, Reregistration, Route, Wire},
     message::{Body, Extras, Header, Layout, Message, Stage, read_body, unreadable},
     schema::{Operation, Service},
     sync::lock,
@@ -25,10 +25,10 @@ pub(crate) struct Profile {
     pub(crate) domain: std::vec::Vec<crate::Identifier>,
     extras: Arc<Extras>,
     pub(crate) authentication_id: Mutex<Blob>,
-    pub(crate) reply_to: Option<Arc<Site>>,
     pub(crate) reregistration: Reregistration,
     pub(crate) format: Format,
-    transaction_id_mask: i64,
+    /// The broker may be behind another binding than the provider.
+    broker_format: Format,
 }
 
 /// How replies are read. The link's table holds this, and must not keep the consumer alive.
@@ -71,16 +71,15 @@ impl Profile {
         provider: Line,
         broker: Line,
     ) -> Self {
-        let Destination { wire, extras, reply_to, early_notify, reregistration, .. } = destination;
+        let Destination { wire, extras, early_notify, reregistration, .. } = destination;
         let version = service.area().mal_version();
         Self {
             context: context.clone(),
             service,
-            transaction_id_mask: provider.route.transport.transaction_id_mask()
-                & broker.route.transport.transaction_id_mask(),
+            format: wire.format_or(version, provider.route.default_encoding()),
+            broker_format: wire.format_or(version, broker.route.default_encoding()),
             provider,
             broker,
-            format: wire.format(version),
             domain: extras.domain.clone(),
             extras: if version == MalVersion::V1 {
                 Arc::new(extras)
@@ -89,13 +88,16 @@ impl Profile {
             },
             authentication_id: Mutex::new(wire.authentication_id.clone()),
             reading: Arc::new(Reading { core: context.core().clone(), wire, early_notify }),
-            reply_to,
             reregistration,
         }
     }
 
     pub(crate) fn setting(&self) -> Setting<'_> {
         self.reading.core.setting(&self.format, Some(self.service.area()))
+    }
+
+    pub(crate) fn broker_setting(&self) -> Setting<'_> {
+        Setting { format: &self.broker_format, ..self.setting() }
     }
 
     /// A living link for a line, and the consumer's URI on it.
@@ -117,24 +119,16 @@ impl Profile {
         let lease = peer.link.lease_number()?;
         let number =
             lease.as_ref().map_or_else(|| self.reading.core.next_number(), |own| own.number);
-        let uri = match &self.reply_to {
+        let uri = match peer.return_site() {
             Some(site) if lease.is_none() => format!("{}/c{number}", site.address()).into(),
             _ => peer.link.source_uri(number, self.format.dialect()),
         };
         Ok(Source { uri, _lease: lease })
     }
 
-    /// Where anyone can send a reply, the id must not be guessed.
-    pub(crate) fn new_transaction_id(&self) -> Result<i64, MalError> {
-        let id = match self.reply_to {
-            Some(_) => random_id()?,
-            None => self.reading.core.next_transaction_id(),
-        };
-        Ok(id & self.transaction_id_mask)
-    }
-
     pub(crate) fn header(
         &self,
+        peer: &Peer,
         operation: &Operation,
         stage: Stage,
         from: Uri,
@@ -147,7 +141,7 @@ impl Profile {
             self.extras.clone(),
         );
         (header.from, header.to, header.transaction_id) =
-            (from, to.clone(), self.new_transaction_id()?);
+            (from, to.clone(), peer.new_transaction_id()?);
         self.stamp(&mut header);
         Ok(header)
     }

@@ -67,7 +67,12 @@ impl Exchanges {
         ids.iter().for_each(|id| drop(table.by_id.remove(id)));
     }
 
-    pub(super) fn count(&self) -> usize {
+    #[cfg(feature = "http")]
+    pub(crate) fn contains(&self, id: i64) -> bool {
+        lock(&self.0).by_id.contains_key(&id)
+    }
+
+    pub(crate) fn count(&self) -> usize {
         let table = lock(&self.0);
         table.calls + table.by_name.len()
     }
@@ -85,11 +90,18 @@ impl Exchanges {
     }
 
     /// For a reply that did not come on its call's link, all that it says must fit.
-    fn find_returning(&self, header: &Header) -> Option<Arc<Exchange>> {
+    fn find_returning(&self, peer: &Peer, header: &Header) -> Option<Arc<Exchange>> {
         let exchange = lock(&self.0).by_id.get(&header.transaction_id)?.clone();
         let (own, other) = exchange.ends.as_ref()?;
-        ((own, other) == (&header.to, &header.from) && exchange.concerns(header))
-            .then_some(exchange)
+        // ESA 12.2 sends some errors from whichever endpoint of the address comes to hand.
+        let address = |uri| Some(peer.transport.split(uri).0).filter(|own| !own.is_empty());
+        let is_neighbour = address(other).is_some_and(|own| Some(own) == address(&header.from));
+        let is_other = *other == header.from || header.is_error && is_neighbour;
+        if *own == header.to && is_other && exchange.concerns(header) {
+            return Some(exchange);
+        }
+        tracing::warn!(from = ?header.from, to = ?header.to, called = ?other, "a reply has the id of a call, but not its URIs or operation");
+        None
     }
 }
 
@@ -103,7 +115,7 @@ pub(crate) fn receive(
     let found = peer
         .exchanges
         .find(peer, header)
-        .or_else(|| peer.site.as_ref()?.returns.find_returning(header));
+        .or_else(|| peer.site.as_ref()?.returns.find_returning(peer, header));
     let Some(exchange) = found else {
         tracing::debug!(stage = %header.stage, header.transaction_id, from = ?header.from, "dropped a reply that nobody awaits");
         return None;

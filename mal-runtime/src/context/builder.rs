@@ -1,6 +1,6 @@
 use std::{fmt, sync::Arc, vec, vec::Vec};
 
-use super::{AccessControl, Context, Core, Owner};
+use super::{AccessControl, Context, Core, Dial, DialPolicy, Owner};
 use crate::{
     Limits, Time,
     schema::{Area, Registry},
@@ -13,13 +13,28 @@ pub struct ContextBuilder {
     limits: Limits,
     registry: Registry,
     access: Option<Arc<dyn AccessControl>>,
+    dial_policy: Arc<dyn DialPolicy>,
     transports: Vec<Arc<dyn Transport>>,
 }
 
 impl Default for ContextBuilder {
     fn default() -> Self {
-        let transports: Vec<Arc<dyn Transport>> = vec![Arc::new(Tcp), Arc::new(InProcess::new())];
-        Self { limits: Limits::new(), registry: Registry::new(), access: None, transports }
+        let transports: Vec<Arc<dyn Transport>> = vec![
+            Arc::new(Tcp),
+            Arc::new(InProcess::new()),
+            #[cfg(feature = "http")]
+            Arc::new(crate::transport::Http::new()),
+            #[cfg(feature = "zmtp")]
+            Arc::new(crate::transport::Zmtp::new()),
+        ];
+        let dial_policy = Arc::new(|dial: &Dial<'_>| dial.is_to_origin());
+        Self {
+            limits: Limits::new(),
+            registry: Registry::new(),
+            access: None,
+            dial_policy,
+            transports,
+        }
     }
 }
 
@@ -45,6 +60,13 @@ impl ContextBuilder {
         self
     }
 
+    /// Sets where providers and brokers may connect to in order to answer. By default that is only
+    /// the host that a message came from.
+    pub fn dial_policy(mut self, policy: impl DialPolicy) -> Self {
+        self.dial_policy = Arc::new(policy);
+        self
+    }
+
     /// Adds a binding, in place of any with the same scheme.
     pub fn transport(mut self, transport: impl Transport) -> Self {
         self.transports.retain(|known| known.scheme() != transport.scheme());
@@ -61,9 +83,11 @@ impl ContextBuilder {
             limits: self.limits,
             registry: self.registry,
             access: self.access,
+            dial_policy: self.dial_policy,
             transports: self.transports,
             sites: Default::default(),
             changing_sites: Default::default(),
+            return_listeners: Default::default(),
             routes: Default::default(),
             peers: Default::default(),
             closing: false.into(),

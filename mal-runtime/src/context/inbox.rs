@@ -8,7 +8,7 @@ use std::{
     task::{Context, Poll},
 };
 
-use super::{Core, Origin, Peer, Site, shutting_down};
+use super::{Core, Origin, Peer, Site, returning::ReturnListener, shutting_down};
 use crate::{
     Limits, MalError, consumer,
     limits::too_many,
@@ -20,13 +20,14 @@ use crate::{
 
 /// Where a transport attaches its links.
 #[derive(Clone)]
-pub struct Inbox(Arc<Inner>);
+pub struct Inbox(pub(super) Arc<Inner>);
 
-struct Inner {
-    core: Arc<Core>,
-    transport: Arc<dyn Transport>,
+pub(super) struct Inner {
+    pub(super) core: Arc<Core>,
+    pub(super) transport: Arc<dyn Transport>,
     origin: Origin,
-    site: Option<Arc<Site>>,
+    pub(super) site: Option<Arc<Site>>,
+    return_listener: Option<Arc<ReturnListener>>,
 }
 
 impl Inner {
@@ -48,8 +49,18 @@ impl Inbox {
         origin: Origin,
         site: Option<&Arc<Site>>,
     ) -> Self {
-        let inner =
-            Inner { core: core.clone(), transport: transport.clone(), origin, site: site.cloned() };
+        Self::holding(core, transport, origin, site, None)
+    }
+
+    pub(super) fn holding(
+        core: &Arc<Core>,
+        transport: &Arc<dyn Transport>,
+        origin: Origin,
+        site: Option<&Arc<Site>>,
+        return_listener: Option<Arc<ReturnListener>>,
+    ) -> Self {
+        let (core, transport, site) = (core.clone(), transport.clone(), site.cloned());
+        let inner = Inner { core, transport, origin, site, return_listener };
         inner.listening_site().inspect(|site| site.listeners.add(1));
         Self(Arc::new(inner))
     }
@@ -74,7 +85,7 @@ impl Inbox {
 
     /// Takes a new link, unless the context has too many or is shut down.
     pub fn attach(&self, link: Arc<dyn Link>) -> Result<Receiver, MalError> {
-        let Inner { core, transport, origin, site } = &*self.0;
+        let Inner { core, transport, origin, site, return_listener } = &*self.0;
         let mut peers = lock(&core.peers);
         if core.closed.load(Ordering::SeqCst)
             || self.0.listening_site().is_some_and(|site| site.open.get() == 0)
@@ -94,6 +105,7 @@ impl Inbox {
             transport: transport.clone(),
             origin: *origin,
             site: site.clone(),
+            _return_listener: return_listener.clone(),
             exchanges: Default::default(),
             running: Default::default(),
             running_memory: Default::default(),

@@ -2,9 +2,11 @@
 
 mod access;
 mod builder;
+mod dial;
 mod inbox;
 mod options;
 mod peer;
+mod returning;
 mod route;
 mod shutdown;
 mod site;
@@ -22,6 +24,7 @@ use std::{
 
 pub use access::{AccessControl, Checked, Direction};
 pub use builder::ContextBuilder;
+pub use dial::{Dial, DialPolicy};
 pub use inbox::{Attached, Inbox, Pause, Receiver};
 pub use options::{Destination, Listen};
 
@@ -35,7 +38,7 @@ use crate::{
     codec::{Format, Setting},
     provider::{Endpoint, Handlers, Offer},
     schema::{Area, Registry},
-    transport::Transport,
+    transport::{LEFT_OUT, Transport},
 };
 
 /// The MAL of one application: it serves providers and brokers, and connects consumers and
@@ -60,11 +63,14 @@ pub(crate) struct Core {
     pub(crate) limits: Limits,
     pub(crate) registry: Registry,
     access: Option<Arc<dyn AccessControl>>,
+    dial_policy: Arc<dyn DialPolicy>,
     transports: Vec<Arc<dyn Transport>>,
     /// By the address that they advertise.
     sites: Mutex<HashMap<Uri, Arc<Site>>>,
     /// Held while a listener starts or stops.
     changing_sites: tokio::sync::Mutex<()>,
+    /// By the address with port 0 that each was opened for.
+    return_listeners: tokio::sync::Mutex<HashMap<Uri, Weak<returning::ReturnListener>>>,
     routes: Mutex<HashMap<route::Key, Weak<Route>>>,
     peers: Mutex<HashMap<u64, Arc<Peer>>>,
     /// No new listeners or calls are taken.
@@ -76,8 +82,8 @@ pub(crate) struct Core {
 }
 
 impl Context {
-    /// A context with the default limits, the bindings `maltcp` and `malinproc`, and no access
-    /// control.
+    /// A context with the default limits, no access control, and the bindings `maltcp` and
+    /// `malinproc`. It has `malhttp` and `malzmtp` too if their features are on.
     pub fn new() -> Self {
         Self::builder().build()
     }
@@ -180,6 +186,12 @@ impl Core {
             .iter()
             .find(|transport| transport.scheme().eq_ignore_ascii_case(scheme))
             .ok_or_else(|| {
+                let left_out = LEFT_OUT.iter().find(|(own, _)| own.eq_ignore_ascii_case(scheme));
+                if let Some((_, feature)) = left_out {
+                    return std::format!(
+                        "{uri:?} needs the feature `{feature}`, which this build lacks"
+                    );
+                }
                 let known: Vec<_> =
                     self.transports.iter().map(|transport| transport.scheme()).collect();
                 std::format!(

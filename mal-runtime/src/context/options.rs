@@ -26,9 +26,14 @@ pub(crate) struct Wire {
 impl Wire {
     /// The format in which this side sends when nothing else decides.
     pub(crate) fn format(&self, version: MalVersion) -> Format {
+        self.format_or(version, None)
+    }
+
+    /// The same over a binding that may have an encoding of its own.
+    pub(crate) fn format_or(&self, version: MalVersion, usual: Option<Encoding>) -> Format {
         let dialect = self.dialects.iter().rfind(|dialect| dialect.mal_version() == version);
         let dialect = dialect.cloned().unwrap_or(Dialect::default_for(version));
-        Format::new(self.encoding.unwrap_or(Encoding::default_for(version)), dialect)
+        Format::new(self.encoding.or(usual).unwrap_or(Encoding::default_for(version)), dialect)
     }
 
     pub(crate) fn format_of(&self, message: &Message) -> Format {
@@ -257,7 +262,8 @@ impl Destination {
     }
 
     /// Names this endpoint's address as the source, and takes replies that come to its listener, for
-    /// a peer that answers on a connection of its own.
+    /// a peer that answers on a connection of its own. Over ZMTP and HTTP, where all do, the context
+    /// otherwise opens a listener itself, on a port that the system picks.
     ///
     /// Such a reply must have both URIs, the operation and the transaction id, which is then random.
     /// That is no authentication: whoever can read the call can answer it.

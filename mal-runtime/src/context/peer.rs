@@ -9,7 +9,7 @@ use std::{
     vec::Vec,
 };
 
-use super::{Checked, Core, Direction, Site, shutting_down};
+use super::{Checked, Core, Direction, Site, returning::ReturnListener, shutting_down};
 use crate::{
     MalError, StandardError,
     codec::Setting,
@@ -37,6 +37,8 @@ pub(crate) struct Peer {
     pub(crate) origin: Origin,
     /// The endpoints that the other side may call.
     pub(crate) site: Option<Arc<Site>>,
+    /// Keeps `site` listening, if the context has opened it for replies.
+    pub(super) _return_listener: Option<Arc<ReturnListener>>,
     /// What this side has begun.
     pub(crate) exchanges: Exchanges,
     /// The handlers that run for the other side, and the octets of their messages.
@@ -64,6 +66,20 @@ impl From<SendError> for MalError {
 }
 
 impl Peer {
+    /// The listener to which replies to this side's calls may come, on other links.
+    pub(crate) fn return_site(&self) -> Option<&Site> {
+        self.site.as_deref().filter(|_| self.origin == Origin::Dialled)
+    }
+
+    /// Where anyone can send a reply, the id must not be guessed.
+    pub(crate) fn new_transaction_id(&self) -> Result<i64, MalError> {
+        let id = match self.return_site() {
+            Some(_) => super::random_id()?,
+            None => self.core.next_transaction_id(),
+        };
+        Ok(id & self.transport.transaction_id_mask())
+    }
+
     /// Runs access control on a header.
     pub(crate) fn check(&self, direction: Direction, header: &mut Header) -> Result<(), MalError> {
         let Some(hook) = &self.core.access else { return Ok(()) };
@@ -123,9 +139,9 @@ impl Peer {
         }
     }
 
-    /// Ends what this side has begun on the link, and the other side's registrations.
-    pub(super) fn lose(&self, cause: impl fmt::Display) {
-        let error = self.lost.get_or_init(|| {
+    /// Keeps new calls off the link. The first cause counts.
+    pub(super) fn note_loss(&self, cause: impl fmt::Display) -> &MalError {
+        self.lost.get_or_init(|| {
             let remote = self.link.remote_address();
             tracing::debug!(%remote, %cause, "a link has ended");
             match self.core.closed.load(Ordering::SeqCst) {
@@ -133,8 +149,12 @@ impl Peer {
                 false => MalError::new(StandardError::DestinationLost)
                     .with_cause(format_args!("the link to {remote} has ended: {cause}")),
             }
-        });
-        self.exchanges.fail_all(error);
+        })
+    }
+
+    /// Ends what this side has begun on the link, and the other side's registrations.
+    pub(super) fn lose(&self, cause: impl fmt::Display) {
+        self.exchanges.fail_all(self.note_loss(cause));
         let brokers = std::mem::take(&mut *lock(&self.brokers));
         brokers
             .iter()

@@ -20,7 +20,7 @@ pub(super) enum Key {
 pub(crate) struct Route {
     core: Arc<Core>,
     key: Key,
-    pub(crate) transport: Arc<dyn Transport>,
+    transport: Arc<dyn Transport>,
     site: Option<Arc<Site>>,
     peer: Mutex<Option<Arc<Peer>>>,
     dialling: tokio::sync::Mutex<()>,
@@ -73,6 +73,10 @@ impl Core {
 }
 
 impl Route {
+    pub(crate) fn default_encoding(&self) -> Option<crate::Encoding> {
+        self.transport.default_encoding().filter(|_| matches!(self.key, Key::Remote(..)))
+    }
+
     /// The link, which is made if there is none that lives.
     pub(crate) async fn peer(&self) -> Result<Arc<Peer>, MalError> {
         let _dialling = self.dialling.lock().await;

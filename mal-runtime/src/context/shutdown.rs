@@ -21,10 +21,15 @@ impl Core {
         let _changing = self.changing_sites.lock().await;
         let closing = async {
             // First, so that a consumer of this context still gets what its providers have sent.
+            for site in self.all_sites().iter().filter(|site| site.has_stations()) {
+                self.stop(site).await;
+            }
+            self.closed.store(true, Ordering::SeqCst);
+            // A peer that cannot answer forgets a publisher, so the listeners for replies go last.
+            close_all(self.peers_that(|peer| peer.origin == Origin::Dialled)).await;
             for site in self.all_sites() {
                 self.stop(&site).await;
             }
-            self.closed.store(true, Ordering::SeqCst);
             close_all(self.peers_that(|_| true)).await;
         };
         if timeout(self.limits.shutdown_timeout(), closing).await.is_err() {
@@ -78,11 +83,16 @@ impl Core {
     async fn stop(&self, site: &Arc<Site>) {
         self.forget(site);
         site.listeners.at_most(0).await;
-        let behind = |peer: &Peer| peer.site.as_ref().is_some_and(|own| Arc::ptr_eq(own, site));
-        close_all(self.peers_that(|peer| peer.origin != Origin::Dialled && behind(peer))).await;
+        close_all(self.peers_behind(site)).await;
     }
 
-    fn forget(&self, site: &Arc<Site>) {
+    /// The links that came to a listener.
+    pub(super) fn peers_behind(&self, site: &Arc<Site>) -> Vec<Arc<Peer>> {
+        let behind = |peer: &Peer| peer.site.as_ref().is_some_and(|own| Arc::ptr_eq(own, site));
+        self.peers_that(|peer| peer.origin != Origin::Dialled && behind(peer))
+    }
+
+    pub(super) fn forget(&self, site: &Arc<Site>) {
         let mut sites = lock(&self.sites);
         if sites.get(&site.address()).is_some_and(|known| Arc::ptr_eq(known, site)) {
             sites.remove(&site.address());

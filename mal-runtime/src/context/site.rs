@@ -35,6 +35,16 @@ pub(crate) struct Site {
 }
 
 impl Site {
+    pub(super) fn new(transport: &Arc<dyn Transport>, bind: Option<SocketAddr>) -> Arc<Self> {
+        let (address, stations, returns, open, listeners) = Default::default();
+        let transport = transport.clone();
+        Arc::new(Self { transport, bind, address, stations, returns, open, listeners })
+    }
+
+    pub(super) fn has_stations(&self) -> bool {
+        !lock(&self.stations).is_empty()
+    }
+
     pub(crate) fn address(&self) -> Uri {
         self.address.get().cloned().unwrap_or_default()
     }
@@ -86,18 +96,7 @@ impl Core {
             return Err(shutting_down());
         }
         let known = lock(&self.sites).get(address).cloned();
-        let site = known.unwrap_or_else(|| {
-            let (address, stations, returns, open, listeners) = Default::default();
-            Arc::new(Site {
-                transport: transport.clone(),
-                bind,
-                address,
-                stations,
-                returns,
-                open,
-                listeners,
-            })
-        });
+        let site = known.unwrap_or_else(|| Site::new(transport, bind));
         if let Some(socket) = bind.filter(|_| bind != site.bind) {
             return Err(failed(format!(
                 "cannot bind {socket}: {address} already has its listener"
@@ -112,15 +111,26 @@ impl Core {
             }
         };
         if site.address.get().is_none() {
-            site.open.add(1);
-            let inbox = Inbox::new(self, transport, Origin::Accepted, Some(&site));
             let wanted = Uri::from(if address.is_empty() { uri.as_str() } else { address });
-            let advertised = transport.listen(&wanted, bind, inbox).await?;
-            tracing::debug!(address = %advertised, "listening");
-            lock(&self.sites).insert(site.address.get_or_init(|| advertised).clone(), site.clone());
+            self.start(&site, &wanted, bind).await?;
         }
         let advertised = format!("{}{}", site.address(), &uri[address.len()..]);
         Ok((site, advertised.into()))
+    }
+
+    /// Has a new site listen.
+    pub(super) async fn start(
+        self: &Arc<Self>,
+        site: &Arc<Site>,
+        address: &Uri,
+        bind: Option<SocketAddr>,
+    ) -> Result<(), MalError> {
+        site.open.add(1);
+        let inbox = Inbox::new(self, &site.transport, Origin::Accepted, Some(site));
+        let advertised = site.transport.listen(address, bind, inbox).await?;
+        tracing::debug!(address = %advertised, "listening");
+        lock(&self.sites).insert(site.address.get_or_init(|| advertised).clone(), site.clone());
+        Ok(())
     }
 
     pub(super) fn all_sites(&self) -> Vec<Arc<Site>> {

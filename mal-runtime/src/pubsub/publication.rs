@@ -254,7 +254,7 @@ impl<K: Keys, B: Body> Publication<K, B> {
     fn send(&mut self, body: SendBody<'_>) -> Result<(), MalError> {
         let profile = &self.client.profile;
         profile.stamp(&mut self.header);
-        Ok(self.registration.open.peer.send(&self.header, profile.setting(), body)?)
+        Ok(self.registration.open.peer.send(&self.header, profile.broker_setting(), body)?)
     }
 }
 

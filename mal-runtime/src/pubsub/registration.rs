@@ -78,9 +78,9 @@ impl Registration {
             peer.room().await;
             let source = profile.new_source(&peer)?;
             let header =
-                profile.header(operation, role.stages().0, source.uri.clone(), &line.uri)?;
+                profile.header(&peer, operation, role.stages().0, source.uri.clone(), &line.uri)?;
             let open = Open::new(profile, peer, operation, &header)?;
-            open.peer.send(&header, profile.setting(), body)?;
+            open.peer.send(&header, profile.broker_setting(), body)?;
             // From here on, giving up deregisters.
             let registration = Self {
                 open,
@@ -101,7 +101,7 @@ impl Registration {
         let profile = &self.open.profile;
         let transaction_id = match (self.header.version, profile.reregistration) {
             (MalVersion::V1, Reregistration::FirstId) => self.header.transaction_id,
-            _ => profile.new_transaction_id()?,
+            _ => self.open.new_transaction_id()?,
         };
         let stage = self.role.stages().0;
         self.change(stage, transaction_id, |registration| {
@@ -111,7 +111,7 @@ impl Registration {
     }
 
     pub(super) async fn deregister(&mut self) -> Result<(), MalError> {
-        let transaction_id = self.open.profile.new_transaction_id()?;
+        let transaction_id = self.open.new_transaction_id()?;
         self.change(self.role.stages().1, transaction_id, |registration| {
             registration.send_deregistration(transaction_id)
         })
@@ -145,7 +145,7 @@ impl Registration {
     fn send(&self, stage: Stage, transaction_id: i64, body: SendBody<'_>) -> Result<(), MalError> {
         let mut header = Header { stage, transaction_id, ..self.header.clone() };
         self.open.profile.stamp(&mut header);
-        Ok(self.open.peer.send(&header, self.open.profile.setting(), body)?)
+        Ok(self.open.peer.send(&header, self.open.profile.broker_setting(), body)?)
     }
 }
 
@@ -153,8 +153,7 @@ impl Registration {
 impl Drop for Registration {
     fn drop(&mut self) {
         if !self.deregistering && self.open.may_stand() {
-            let sent =
-                self.open.profile.new_transaction_id().and_then(|id| self.send_deregistration(id));
+            let sent = self.open.new_transaction_id().and_then(|id| self.send_deregistration(id));
             if let Err(error) = sent {
                 tracing::debug!(operation = self.open.operation().name(), %error, "cannot deregister");
             }

@@ -2,30 +2,41 @@
 //!
 //! A [`Transport`] makes [`Link`]s, by listening or by connecting, and attaches each to an
 //! [`Inbox`]. It then feeds what arrives on the link to the [`Receiver`] that it got for it.
-//! Replies leave on the link that brought their request.
+//! Replies leave on the link that brought their request. Over ZMTP and HTTP that link spans several
+//! connections.
 
 mod backlog;
+#[cfg(feature = "http")]
+mod http;
 mod in_process;
 mod lease;
 #[cfg(feature = "spp")]
 pub mod spp;
 mod stream;
 mod tcp;
+#[cfg(any(feature = "http", feature = "zmtp"))]
+mod two_way;
+#[cfg(feature = "zmtp")]
+mod zmtp;
 
 use std::{boxed::Box, net::SocketAddr, pin::Pin};
 
 pub use backlog::Backlog;
+#[cfg(feature = "http")]
+pub use http::Http;
 pub use in_process::InProcess;
 pub use lease::Lease;
 #[cfg(feature = "spp")]
 pub use spp::Spp;
 pub use tcp::Tcp;
+#[cfg(feature = "zmtp")]
+pub use zmtp::{PublishChannel, Zmtp};
 
 pub(crate) use backlog::Gauge;
 pub(crate) use in_process::join;
 
 pub use crate::context::{Attached, Inbox, Pause, Receiver};
-use crate::{Dialect, MalError, Uri, message::Outgoing};
+use crate::{Dialect, Encoding, MalError, Uri, message::Outgoing};
 
 /// How long a link that we have closed is read on, for the peer to close it too. Dropping a socket
 /// with unread data would reset it, and could destroy what we last sent.
@@ -33,6 +44,24 @@ const LINGER: std::time::Duration = std::time::Duration::from_secs(1);
 
 /// A future that a trait object can return.
 pub type BoxFuture<'a, T> = Pin<Box<dyn Future<Output = T> + Send + 'a>>;
+
+/// The schemes whose bindings are behind a feature that is off, each with that feature.
+pub(crate) const LEFT_OUT: &[(&str, &str)] = &[
+    #[cfg(not(feature = "http"))]
+    ("malhttp", "http"),
+    #[cfg(not(feature = "spp"))]
+    ("malspp", "spp"),
+    #[cfg(not(feature = "zmtp"))]
+    ("malzmtp", "zmtp"),
+];
+
+fn split(uri: &str) -> (&str, &str) {
+    let Some((scheme, rest)) = uri.split_once("://") else { return ("", uri) };
+    match rest.split_once('/') {
+        Some((authority, name)) => (&uri[..scheme.len() + "://".len() + authority.len()], name),
+        None => (uri, ""),
+    }
+}
 
 /// A binding: the way to the URIs of one scheme.
 ///
@@ -43,11 +72,13 @@ pub trait Transport: Send + Sync + 'static {
 
     /// The address and the endpoint's name. A bare name has an empty address.
     fn split<'a>(&self, uri: &'a str) -> (&'a str, &'a str) {
-        let Some((scheme, rest)) = uri.split_once("://") else { return ("", uri) };
-        match rest.split_once('/') {
-            Some((authority, name)) => (&uri[..scheme.len() + "://".len() + authority.len()], name),
-            None => (uri, ""),
-        }
+        split(uri)
+    }
+
+    /// The encoding in which calls are sent unless another is set, if it is not the default of their
+    /// MAL version.
+    fn default_encoding(&self) -> Option<Encoding> {
+        None
     }
 
     /// Starts to accept links for `address`, on the socket `bind` if that is given, and gives the

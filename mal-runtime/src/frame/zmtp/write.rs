@@ -65,8 +65,7 @@ impl Framing {
             MalVersion::V1 => omitted,
             MalVersion::V3 => V1_ONLY.into_iter().fold(omitted, Omitted::with),
         };
-        let id = encoding_id(encoding);
-        let extended_id = self.extended_encoding_id.or((id >= EXTENDED).then_some(id));
+        let (id, extended_id) = (encoding_id(encoding), self.extended_encoding_id);
         Flags { omitted, encoding_id: extended_id.map_or(id, |_| EXTENDED), extended_id }
     }
 

@@ -1,17 +1,17 @@
 //! The binding `maltcp`.
 
 mod address;
+mod socket;
 
 use std::{boxed::Box, format, io, net::SocketAddr, time::Duration};
 
 use socket2::{SockRef, TcpKeepalive};
-use tokio::net::{TcpListener, TcpSocket, TcpStream, lookup_host};
+use tokio::net::TcpStream;
 
-use self::address::HostAndPort;
+pub(super) use self::{address::HostAndPort, socket::*};
 use super::{Attached, BoxFuture, Inbox, Transport, stream};
 use crate::{Limits, MalError, StandardError, Uri};
 
-const ACCEPT_QUEUE: u32 = 4096;
 /// The rest after a failed accept, which mostly means that file descriptors have run out.
 pub(super) const ACCEPT_RETRY: Duration = Duration::from_millis(100);
 
@@ -36,25 +36,13 @@ impl Transport for Tcp {
         inbox: Inbox,
     ) -> BoxFuture<'a, Result<Uri, MalError>> {
         Box::pin(async move {
-            let failed = |cause| {
-                MalError::new(StandardError::Internal)
-                    .with_cause(format_args!("cannot listen on {address}: {cause}"))
-            };
-            let HostAndPort { host, port } = HostAndPort::parse(address).map_err(failed)?;
-            let listener = match bind {
-                Some(socket) => listen_on(socket),
-                None => listen_on_host(host, port).await,
-            }
-            .map_err(failed)?;
-            let port = if port == 0 { listener.local_addr().map_err(failed)?.port() } else { port };
+            let bound = socket::bind(address, bind).await;
+            let (listener, advertised) = bound.map_err(|cause| cannot_listen(address, &cause))?;
             tokio::spawn(async move {
-                tokio::select! {
-                    () = accept(&listener, &inbox) => {}
-                    () = inbox.stopped() => {}
-                }
-                drop(listener);
+                let start = |socket, _| start(socket, stream::Side::Accepted, &inbox).map(drop);
+                accept_until_stopped(listener, &inbox, start).await;
             });
-            Ok(HostAndPort { host, port }.to_address())
+            Ok(advertised)
         })
     }
 
@@ -64,59 +52,18 @@ impl Transport for Tcp {
         inbox: Inbox,
     ) -> BoxFuture<'a, Result<Attached, MalError>> {
         Box::pin(async move {
-            let failed = |cause: io::Error| {
-                MalError::new(StandardError::DestinationUnknown)
-                    .with_cause(format_args!("cannot connect to {address}: {cause}"))
-            };
-            let HostAndPort { host, port } = HostAndPort::parse(address).map_err(failed)?;
-            let socket = TcpStream::connect((host, port)).await.map_err(failed)?;
-            let ends = configure(&socket, stream::Side::Dialled, inbox.limits()).map_err(failed)?;
-            stream::start(socket.into_split(), ends, &inbox)
+            start(dial(address, inbox.limits()).await?, stream::Side::Dialled, &inbox)
         })
     }
 }
 
-async fn listen_on_host(host: &str, port: u16) -> io::Result<TcpListener> {
-    let mut sockets: std::vec::Vec<_> = lookup_host((host, port)).await?.collect();
-    // Several peers speak only IPv4.
-    sockets.sort_by_key(SocketAddr::is_ipv6);
-    listen_on(*sockets.first().ok_or_else(|| io::Error::other("the host has no address"))?)
-}
-
-fn listen_on(address: SocketAddr) -> io::Result<TcpListener> {
-    let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
-    // On Windows this would let another program take the port over.
-    socket.set_reuseaddr(!cfg!(windows))?;
-    socket.bind(address)?;
-    socket.listen(ACCEPT_QUEUE)
-}
-
-async fn accept(listener: &TcpListener, inbox: &Inbox) {
-    loop {
-        match listener.accept().await {
-            Ok((socket, remote)) => {
-                match configure(&socket, stream::Side::Accepted, inbox.limits()) {
-                    Ok(ends) => {
-                        if let Err(error) = stream::start(socket.into_split(), ends, inbox) {
-                            tracing::warn!(%remote, %error, "closed a new connection");
-                        }
-                    }
-                    Err(error) => tracing::debug!(%remote, %error, "lost a new connection"),
-                }
-            }
-            Err(error) => {
-                tracing::warn!(%error, "cannot accept a connection");
-                tokio::time::sleep(ACCEPT_RETRY).await;
-            }
-        }
-    }
-}
-
-fn configure(socket: &TcpStream, side: stream::Side, limits: &Limits) -> io::Result<stream::Ends> {
-    tune(socket, limits)?;
-    let (local, remote) = (socket.local_addr()?, socket.peer_addr()?);
-    let address = |socket: SocketAddr| Uri::from(format!("maltcp://{socket}"));
-    Ok(stream::Ends { side, local: address(local), remote: address(remote) })
+fn start(socket: TcpStream, side: stream::Side, inbox: &Inbox) -> Result<Attached, MalError> {
+    let address = |socket: io::Result<SocketAddr>| match socket {
+        Ok(socket) => Ok(Uri::from(format!("maltcp://{socket}"))),
+        Err(cause) => Err(MalError::new(StandardError::DestinationLost).with_cause(cause)),
+    };
+    let (local, remote) = (address(socket.local_addr())?, address(socket.peer_addr())?);
+    stream::start(socket.into_split(), stream::Ends { side, local, remote }, inbox)
 }
 
 pub(super) fn tune(socket: &TcpStream, limits: &Limits) -> io::Result<()> {
@@ -156,7 +103,7 @@ mod tests {
             (Duration::MAX, 32_767, Some(65_534)),
         ] {
             let socket = TcpStream::connect(listener.local_addr()?).await?;
-            configure(&socket, stream::Side::Dialled, &Limits::new().with_keep_alive(limit))?;
+            tune(&socket, &Limits::new().with_keep_alive(limit))?;
             let socket = SockRef::from(&socket);
             assert!(socket.keepalive()?);
             assert_eq!(socket.tcp_keepalive_time()?, seconds(idle));

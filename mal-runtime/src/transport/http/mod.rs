@@ -1,0 +1,118 @@
+//! The binding `malhttp`.
+
+mod client;
+mod message;
+mod order;
+mod pool;
+mod server;
+
+use std::{boxed::Box, net::SocketAddr, sync::Arc};
+
+use self::{message::Encoded, order::Gates, server::Responses};
+use super::{
+    Attached, BoxFuture, Inbox, Transport, tcp,
+    two_way::{self, Carrier, Items, Lane, Listener, Target},
+};
+use crate::{Encoding, MalError, Uri, frame::http::response_status, message::Outgoing};
+
+/// MAL/HTTP, for MAL v3 and URIs such as `malhttp://host:8080/name`. It needs the feature `http`,
+/// with which every context has it in its default settings.
+///
+/// A message is a POST, its first reply is in the response, and later stages are POSTs the other
+/// way. So a context that calls also listens, by itself, and a provider dials its callers as far as
+/// the [`DialPolicy`](crate::DialPolicy) allows. Bodies are XML unless another encoding is set.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Http {
+    parallel_calls: usize,
+    gates: Arc<Gates>,
+}
+
+impl Http {
+    /// The default settings.
+    pub fn new() -> Self {
+        Self { parallel_calls: 256, gates: Arc::default() }
+    }
+
+    /// Sets how many calls to one address may await their first reply, each on a connection of its
+    /// own. Further messages wait. The default is 256, and the least is 1.
+    pub fn parallel_calls(mut self, calls: usize) -> Self {
+        self.parallel_calls = calls.max(1);
+        self
+    }
+
+    fn carrier(&self) -> HttpLink {
+        HttpLink { settings: self.clone(), responses: Responses::default() }
+    }
+}
+
+impl Default for Http {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Transport for Http {
+    fn scheme(&self) -> &str {
+        HttpLink::SCHEME
+    }
+
+    fn default_encoding(&self) -> Option<Encoding> {
+        Some(Encoding::Xml)
+    }
+
+    fn listen<'a>(
+        &'a self,
+        address: &'a Uri,
+        bind: Option<SocketAddr>,
+        inbox: Inbox,
+    ) -> BoxFuture<'a, Result<Uri, MalError>> {
+        Box::pin(async move {
+            let bound = tcp::bind(address, bind).await;
+            let (socket, advertised) =
+                bound.map_err(|cause| tcp::cannot_listen(address, &cause))?;
+            Listener::new(&self.carrier(), inbox).accept(socket, server::serve);
+            Ok(advertised)
+        })
+    }
+
+    fn connect<'a>(
+        &'a self,
+        address: &'a Uri,
+        inbox: Inbox,
+    ) -> BoxFuture<'a, Result<Attached, MalError>> {
+        Box::pin(async move { two_way::connect(&self.carrier(), address, inbox).await })
+    }
+}
+
+struct HttpLink {
+    settings: Http,
+    responses: Responses,
+}
+
+impl Carrier for HttpLink {
+    const SCHEME: &str = "malhttp";
+
+    type Item = Encoded;
+
+    fn for_link(&self) -> Self {
+        self.settings.carrier()
+    }
+
+    fn prepare(&self, message: &Outgoing<'_>) -> Result<Option<(Encoded, usize)>, MalError> {
+        let encoded = Encoded::new(message)?;
+        if response_status(message.header().stage()).is_some() {
+            return self.responses.answer(encoded).map(|()| None);
+        }
+        let size = encoded.size;
+        Ok(Some((encoded, size)))
+    }
+
+    async fn carry(
+        lane: &Arc<Lane<Self>>,
+        items: Items<Self>,
+        target: Target,
+    ) -> std::io::Result<()> {
+        client::post_all(lane, items, target).await
+    }
+}
