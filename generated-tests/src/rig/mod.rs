@@ -36,6 +36,8 @@ pub fn soon<F: Future>(step: F) -> impl Future<Output = F::Output> {
 pub fn all_formats(version: MalVersion) -> Vec<Format> {
     Dialect::all()
         .filter(|dialect| dialect.mal_version() == version)
-        .flat_map(|dialect| Encoding::all().map(move |each| Format::new(each, dialect.clone())))
+        .flat_map(|dialect| {
+            Encoding::of(version).map(move |each| Format::new(each, dialect.clone()))
+        })
         .collect()
 }

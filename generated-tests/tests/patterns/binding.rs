@@ -20,7 +20,7 @@ pub(crate) trait Binding: Sized {
     /// The formats in which each test runs.
     fn formats(version: MalVersion) -> Vec<Format> {
         let dialect = Dialect::default_for(version);
-        Encoding::all()
+        Encoding::of(version)
             .map(|encoding| Format::new(encoding, dialect.clone()))
             .collect()
     }

@@ -8,14 +8,6 @@ fn is_sized(format: &Format) -> bool {
         && matches!(format.encoding(), Encoding::Fixed | Encoding::Varint)
 }
 
-/// The binary formats, whose bodies a broker can pass on unread.
-fn binary(version: MalVersion) -> impl Iterator<Item = Format> {
-    let encodings = [Encoding::Fixed, Encoding::Varint, Encoding::Split];
-    all_formats(version)
-        .into_iter()
-        .filter(move |format| encodings.contains(&format.encoding()))
-}
-
 /// A format that differs in its encoding.
 fn another(format: &Format) -> Format {
     let encoding = if format.encoding() == Encoding::Fixed {
@@ -36,7 +28,7 @@ fn foreign_v1(number: i32) -> Element {
 /// A broker that knows these areas cannot read the updates. It passes them on whole, and cuts them
 /// only by their sizes. The publisher gets BAD_ENCODING for a subscriber that goes without.
 async fn v1_updates_that_cannot_be_read(known: &[&'static Area]) {
-    for format in binary(MalVersion::V1) {
+    for format in all_formats(MalVersion::V1) {
         println!("in the {format}");
         let (_broker, clients) = clients::<V1>(known, &[format.clone(), another(&format)]).await;
         for (consumer, name, served) in [
@@ -83,8 +75,9 @@ async fn pitfall_18_a_v3_update_that_the_broker_cannot_read_passes_in_its_own_fo
         int_field: Some(7),
         ..Default::default()
     });
-    for (format, known) in
-        binary(MalVersion::V3).flat_map(|format| [(format.clone(), &[][..]), (format, V3::AREAS)])
+    for (format, known) in all_formats(MalVersion::V3)
+        .into_iter()
+        .flat_map(|format| [(format.clone(), &[][..]), (format, V3::AREAS)])
     {
         println!("in the {format}, knowing {known:?}");
         let (_broker, clients) = clients::<V3>(known, &[format.clone(), another(&format)]).await;
