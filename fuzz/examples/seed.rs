@@ -6,9 +6,10 @@ mod typed;
 
 use std::{fs, io};
 
-use generated_tests::vectors::{Peer, in_repository, load};
+use generated_tests::vectors::{ElementVector, Peer, in_repository, load, load_if, load_xml};
 use mal_fuzz::{CODECS, operations};
 use mal_runtime::codec::Codec;
+use mal_runtime::{Blob, MalVersion};
 
 fn main() -> io::Result<()> {
     for peer in Peer::ALL {
@@ -56,6 +57,23 @@ fn main() -> io::Result<()> {
                 save("zmtp_frame", id, &[&frame])?;
             }
         }
+    }
+    let types = typed::all(MalVersion::V3);
+    for vector in load_xml::<ElementVector>("vectors/elements-v3.jsonl") {
+        let ty = types.iter().position(|typed| typed.ty == vector.type_ref());
+        let (choice, text) = (
+            [ty.unwrap_or_default() as u8],
+            String::from_utf8_lossy(&vector.octets),
+        );
+        let (_, parts) = text.split_once("instance\">").unwrap_or_default();
+        let parts = parts.trim_end_matches("</malxml:Body>").as_bytes();
+        save("xml_value", &vector.id, &[&choice, parts])?;
+        save("xml_value", "whole", &[&choice, &vector.octets])?;
+    }
+    for line in load_if::<serde_json::Value>("vectors/frames-v3-http.jsonl", |_| true) {
+        let text = |key: &str| line[key].as_str().unwrap_or_default();
+        let octets: Blob = text("hex").parse().map_err(io::Error::other)?;
+        save("http_message", text("id"), &[&octets])?;
     }
     for folder in ["xml", "xml/naming"] {
         for file in fs::read_dir(in_repository(folder))? {
