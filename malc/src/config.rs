@@ -12,6 +12,15 @@ const LARGEST_FILE: u64 = 1 << 20;
 
 /// What the file leaves out has the dialect's default.
 pub(crate) fn read(path: &Path, dialect: &Dialect) -> Result<Mappings, String> {
+    mappings(&table(path)?, dialect)
+}
+
+pub(crate) fn mappings(parameters: &Value, dialect: &Dialect) -> Result<Mappings, String> {
+    Mappings::from_parameters(parameters, dialect).map_err(|error| error.to_string())
+}
+
+/// The table that a TOML or JSON file holds.
+pub(crate) fn table(path: &Path) -> Result<Value, String> {
     let mut octets = Vec::new();
     File::open(path)
         .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut octets))
@@ -19,8 +28,7 @@ pub(crate) fn read(path: &Path, dialect: &Dialect) -> Result<Mappings, String> {
     if octets.len() as u64 > LARGEST_FILE {
         return Err("a configuration may have at most 1 MiB".into());
     }
-    let parameters = parse(&encoding_rs::UTF_8.decode(&octets).0)?;
-    Mappings::from_parameters(&parameters, dialect).map_err(|error| error.to_string())
+    parse(&encoding_rs::UTF_8.decode(&octets).0)
 }
 
 fn parse(text: &str) -> Result<Value, String> {

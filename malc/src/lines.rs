@@ -1,4 +1,4 @@
-//! Standard input as lines of bounded length, however an editor or shell saved them.
+//! Input as lines of bounded length, however an editor or shell saved them.
 
 use std::io::{self, BufRead, BufReader, Read};
 
@@ -24,6 +24,7 @@ pub(crate) struct LineArgs {
 
 pub(crate) struct Lines {
     input: BufReader<Box<dyn Read>>,
+    name: String,
     line: Vec<u8>,
     number: u64,
     longest: usize,
@@ -31,15 +32,26 @@ pub(crate) struct Lines {
 
 impl LineArgs {
     pub(crate) fn open(&self) -> Result<Lines, Failure> {
-        let mut stdin = io::stdin().lock();
+        self.open_on(io::stdin().lock(), "standard input".into())
+    }
+
+    pub(crate) fn open_on(
+        &self,
+        mut source: impl BufRead + 'static,
+        name: String,
+    ) -> Result<Lines, Failure> {
         // Windows PowerShell redirects to UTF-16. No UTF-8 text starts like its byte order marks.
-        let input: Box<dyn Read> = match stdin.fill_buf().map_err(unreadable)? {
+        let input: Box<dyn Read> = match source
+            .fill_buf()
+            .map_err(|error| unreadable(&name, &error))?
+        {
             [] => Box::new(io::empty()),
-            [0xfe | 0xff, ..] => Box::new(DecodeReaderBytes::new(stdin)),
-            _ => Box::new(stdin),
+            [0xfe | 0xff, ..] => Box::new(DecodeReaderBytes::new(source)),
+            _ => Box::new(source),
         };
         Ok(Lines {
             input: BufReader::with_capacity(BUFFER, input),
+            name,
             line: Vec::new(),
             number: 0,
             longest: self.max_line_length,
@@ -56,7 +68,7 @@ impl Lines {
         let read = (&mut self.input)
             .take(room)
             .read_until(b'\n', &mut self.line);
-        if read.map_err(unreadable)? == 0 {
+        if read.map_err(|error| unreadable(&self.name, &error))? == 0 {
             return Ok(None);
         }
         let line = self.line.strip_suffix(b"\n").unwrap_or(&self.line);
@@ -90,6 +102,6 @@ impl Lines {
     }
 }
 
-fn unreadable(error: io::Error) -> Failure {
-    Failure::Message(format!("cannot read standard input: {error}"))
+pub(crate) fn unreadable(name: &str, error: &io::Error) -> Failure {
+    Failure::Message(format!("cannot read {name}: {error}"))
 }

@@ -2,6 +2,7 @@
 
 mod commands;
 mod config;
+mod dissect;
 mod failure;
 mod lines;
 mod schema;

@@ -40,7 +40,7 @@ impl Formatter for Harmless {
 }
 
 /// Escapes what could steer a terminal, break a line or reorder one.
-fn escaped(text: &str) -> Cow<'_, str> {
+pub(crate) fn escaped(text: &str) -> Cow<'_, str> {
     let steers =
         |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     if !text.contains(steers) {
@@ -70,7 +70,7 @@ pub(crate) fn note(line: impl Display) {
 
 /// Prints diagnostics to standard error, each with its source line.
 pub(crate) fn diagnostics(diagnostics: &[Diagnostic]) {
-    let colour = use_colour();
+    let colour = use_colour(&io::stderr());
     for diagnostic in diagnostics {
         if colour {
             note(format_args!("{diagnostic:#}\n"));
@@ -80,8 +80,8 @@ pub(crate) fn diagnostics(diagnostics: &[Diagnostic]) {
     }
 }
 
-fn use_colour() -> bool {
-    io::stderr().is_terminal()
+pub(crate) fn use_colour(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal()
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
         && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }

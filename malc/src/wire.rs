@@ -4,10 +4,12 @@ use std::path::PathBuf;
 
 use clap::Args;
 use mal_runtime::codec::{Codec, Format};
+use mal_runtime::frame::spp::Mappings;
 use mal_runtime::schema::Registry;
 use mal_runtime::{Dialect, Encoding, Limits};
 use malc_codegen::__model::{Loaded, Loader, VersionReason};
 use malc_codegen::MalVersion;
+use serde_json::json;
 
 use crate::failure::Failure;
 use crate::spec::{self, SpecOptions};
@@ -46,12 +48,17 @@ pub(crate) struct WireArgs {
     /// The limit decode_memory [default: 4 MiB and 64 times the input, at most 512 MiB]
     #[arg(long, value_name = "BYTES", hide_short_help = true)]
     max_decode_memory: Option<usize>,
+
+    #[arg(skip)]
+    default_encoding: Option<Encoding>,
 }
 
 /// What the arguments come to.
 pub(crate) struct Wire {
     pub(crate) registry: Registry,
     pub(crate) codec: Codec,
+    /// The encoding that the user gave, which wins over what a frame names.
+    pub(crate) configured_encoding: Option<Encoding>,
 }
 
 impl WireArgs {
@@ -69,7 +76,36 @@ impl WireArgs {
         let codec = Codec::new(format)
             .with_registry(registry.clone())
             .with_limits(self.limits());
-        Ok(Wire { registry, codec })
+        let configured = self.encoding.is_some() || self.config.is_some();
+        let configured_encoding = configured.then(|| codec.format().encoding());
+        Ok(Wire {
+            registry,
+            codec,
+            configured_encoding,
+        })
+    }
+
+    /// Takes a binding's own defaults for what the user has left open.
+    pub(crate) fn default_to(&mut self, dialect: Dialect, encoding: fn(&Dialect) -> Encoding) {
+        self.default_encoding = Some(encoding(self.dialect.get_or_insert(dialect)));
+    }
+
+    /// The mappings of MAL/SPP: those of `--config`, where `--encoding` stands for VARINT_SUPPORTED.
+    pub(crate) fn mappings(&self, wire: &Wire) -> Result<Mappings, Failure> {
+        let table = self.config.as_deref().map(config::table).transpose();
+        let mut parameters = table.map_err(Failure::Message)?.unwrap_or(json!({}));
+        match self.encoding {
+            None => {}
+            Some(encoding @ (Encoding::Fixed | Encoding::Varint)) => {
+                parameters["VARINT_SUPPORTED"] = (encoding == Encoding::Varint).into();
+            }
+            Some(other) => {
+                return Err(Failure::Usage(format!(
+                    "MAL/SPP has the encodings fixed and varint, and not {other}"
+                )));
+            }
+        }
+        config::mappings(&parameters, wire.codec.format().dialect()).map_err(Failure::Message)
     }
 
     fn load(&self) -> Result<Loaded, Failure> {
@@ -97,7 +133,10 @@ impl WireArgs {
     fn format(&self, version: mal_runtime::MalVersion) -> Result<Format, Failure> {
         let chosen = |default| self.dialect.clone().unwrap_or(default);
         let Some(path) = &self.config else {
-            let encoding = self.encoding.unwrap_or(Encoding::default_for(version));
+            let encoding = self
+                .encoding
+                .or(self.default_encoding)
+                .unwrap_or(Encoding::default_for(version));
             return Ok(Format::new(encoding, chosen(Dialect::default_for(version))));
         };
         let dialect = chosen(match version {

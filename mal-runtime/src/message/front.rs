@@ -4,7 +4,7 @@ use alloc::{format, vec, vec::Vec};
 
 use super::{Body, Header, Layout, Message, Parts, Stage, error_body, read_parts, write_parts};
 use crate::{
-    codec::{Codec, Problem, Result, Setting},
+    codec::{Codec, CodecError, Problem, Result, Setting},
     schema::{Operation, TypeRef},
 };
 
@@ -36,6 +36,25 @@ impl Codec {
     pub fn part_types(&self, header: &Header) -> Vec<TypeRef> {
         let parts = self.setting(None).into_iter().flat_map(|setting| layout(header, setting).1);
         parts.map(|part| part.type_ref()).collect()
+    }
+
+    /// The names of the parts that [`part_types`](Self::part_types) gives. An unnamed one has `""`.
+    pub fn part_names(&self, header: &Header) -> Vec<&'static str> {
+        let parts = self.setting(None).into_iter().flat_map(|setting| layout(header, setting).1);
+        parts.map(|part| part.name()).collect()
+    }
+
+    /// As [`decode_parts`](Self::decode_parts) with no leniency: the parts must take the whole body.
+    /// In a wrong format a body often seems to decode, and seldom to its end.
+    pub fn decode_parts_exactly(&self, message: &Message) -> Result<Parts> {
+        let setting = self.setting_to_read(None, &message.body)?;
+        let layout = to_read(layout(&message.header, setting).1, message, setting)?;
+        if layout.len() == 0 && !has_no_parts(&message.body, setting) {
+            return Err(CodecError::new(Problem::Trailing(message.body.len())).at(0));
+        }
+        read_parts!(setting, layout, &message.body, |parts| {
+            Parts::read(parts).and_then(|body| parts.input.end().map(|()| body))
+        })
     }
 
     /// Reads a body into its generated types. See [`encode_body`](Self::encode_body).

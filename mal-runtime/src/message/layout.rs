@@ -46,6 +46,10 @@ impl Part {
         if self.column { TypeRef::list_of(declared.named()) } else { declared }
     }
 
+    pub(crate) fn name(&self) -> &'static str {
+        self.field.name
+    }
+
     pub(crate) fn whole(&self) -> Whole {
         Whole { declared: self.type_ref(), flagged: self.flagged, slot: self.slot }
     }

@@ -1,6 +1,7 @@
 //! The commands, one to a file.
 
 mod check;
+mod dissect;
 mod generate;
 mod values;
 
@@ -18,6 +19,8 @@ pub(crate) enum Command {
     Encode(values::Values),
     /// Turn hex, one value on each line of standard input, into lines of JSON
     Decode(values::Values),
+    /// Turn a capture, a raw stream or lines of hex into a trace of messages
+    Dissect(dissect::Dissect),
 }
 
 impl Command {
@@ -27,6 +30,7 @@ impl Command {
             Self::Check(command) => command.run(),
             Self::Encode(command) => command.encode(),
             Self::Decode(command) => command.decode(),
+            Self::Dissect(command) => command.run(),
         }
     }
 }
