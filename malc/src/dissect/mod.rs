@@ -126,9 +126,10 @@ impl Dissector {
     fn open(&mut self, frame: &Frame) -> Result<Content, CodecError> {
         let (limits, dialect) = (self.wire.codec.limits(), self.wire.codec.format().dialect());
         match (frame, &self.binding) {
-            (Frame::Octets(octets), Binding::Zmtp(framing)) => {
-                framing.read(octets.clone(), limits).map(Content::Message)
-            }
+            (Frame::Octets(octets), Binding::Zmtp(framing)) => framing
+                .read(octets.clone(), limits)
+                .map(zmtp::as_sent)
+                .map(Content::Message),
             (Frame::Octets(octets), _) => self.tcp.read(octets.clone()).map(Content::Message),
             (Frame::Packet(packet), Binding::Spp(mappings, _)) => {
                 Segment::read(packet, mappings, limits).map(Content::Segment)

@@ -3,7 +3,8 @@
 //! A live connection leaves all this to libzmq, which cannot be given a recording.
 
 use bytes::{Buf, BytesMut};
-use mal_runtime::Limits;
+use mal_runtime::message::Message;
+use mal_runtime::{Limits, MalVersion};
 
 use super::Frame;
 use super::stream::{Cut, within_limit};
@@ -94,4 +95,19 @@ fn frame_head(octets: &[u8]) -> Result<Option<(u8, usize, u64)>, String> {
         [flags, length, ..] => Some((*flags, 2, (*length).into())),
         _ => None,
     })
+}
+
+/// A v3 header always holds its authentication id. The reader marks an empty one as omitted if its
+/// flag is off, so that the flag can be written back.
+pub(super) fn as_sent(message: Message) -> Message {
+    let mut header = message.header().clone();
+    if header.mal_version() == MalVersion::V1 {
+        return message;
+    }
+    header.set_authentication_id(message.header().authentication_id().clone());
+    let complete = Message::new(header, message.body().clone());
+    message
+        .encoding()
+        .into_iter()
+        .fold(complete, Message::with_encoding)
 }

@@ -131,7 +131,18 @@ fn alike(found: &Json, expected: &Json) -> bool {
 /// Gives how many messages were read as recorded, and how many are known to be misread.
 fn check(folder: &str, file: &str) -> (usize, usize) {
     let mut groups = BTreeMap::<_, Vec<Json>>::new();
-    for line in load_if(&format!("{folder}/frames-{file}.jsonl"), |_| true) {
+    for mut line in load_if::<Json>(&format!("{folder}/frames-{file}.jsonl"), |_| true) {
+        // The lines of ESA 8.0 do not carry their directory, and name an operation that is none.
+        if line["peer"] == "esa-8.0" {
+            let provider = "malzmtp://127.0.0.1:41060/probe";
+            if line["binding"] == "zmtp" {
+                line["mappingDirectory"] =
+                    json!({"1": provider, "2": "ground", "64": "LIVE", "65": "esa"});
+            }
+            if line["operation"] == "Probe::Lab::unknown99" {
+                line["operation"] = Json::Null;
+            }
+        }
         groups.entry(arguments(&line)).or_default().push(line);
     }
     let (mut read, mut misread) = (0, 0);
@@ -187,6 +198,31 @@ fn the_tcp_frames_of_all_peers_are_read() {
 fn the_zmtp_and_http_messages_in_the_repository_are_read() {
     for file in ["v1-zmtp", "v3-zmtp", "malc-zmtp", "v3-http"] {
         assert!(matches!(check("vectors", file), (20.., 0)), "{file}");
+    }
+}
+
+/// Our own specification has the test bed's numbers under other names, so only headers are compared.
+#[test]
+fn the_space_packets_of_the_publish_subscribe_procedure_are_read() {
+    let wanted = |line: &Json| line["scenario"].as_str().unwrap().starts_with("pubsub/");
+    let lines: Vec<Json> = load_if("vectors/frames-spp.jsonl", wanted);
+    assert!(lines.len() >= 10);
+    for line in lines.into_iter().step_by(5) {
+        let config = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&config, line["config"].to_string()).unwrap();
+        let mut command = command("--hex --json --binding spp --spec xml/test-bed.xml --config");
+        command.arg(config.path());
+        let run = run(command, crate::hex(&line));
+        let found = &run.objects()[0];
+        assert_eq!(
+            (run.status, &found["header"]),
+            (0, &expected_header(&line)),
+            "{run:?}"
+        );
+        assert_eq!(
+            found["body"].as_array().map(Vec::len),
+            line["body"].as_array().map(Vec::len)
+        );
     }
 }
 
