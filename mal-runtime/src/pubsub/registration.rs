@@ -111,11 +111,21 @@ impl Registration {
     }
 
     pub(super) async fn deregister(&mut self) -> Result<(), MalError> {
-        let transaction_id = self.open.new_transaction_id()?;
+        let transaction_id = self.deregistration_id()?;
         self.change(self.role.stages().1, transaction_id, |registration| {
             registration.send_deregistration(transaction_id)
         })
         .await
+    }
+
+    /// The standard leaves it to the sender (CCSDS 521.0-B-2, tables 3-41 and 3-43). ESA's MAL keeps
+    /// order only within a transaction: under a new id, a PUBLISH_DEREGISTER overtakes the updates
+    /// before it, and they are lost.
+    fn deregistration_id(&self) -> Result<i64, MalError> {
+        match self.role {
+            Role::Subscriber(_) => self.open.new_transaction_id(),
+            Role::Publisher(_) => Ok(self.header.transaction_id),
+        }
     }
 
     async fn change(
@@ -153,7 +163,7 @@ impl Registration {
 impl Drop for Registration {
     fn drop(&mut self) {
         if !self.deregistering && self.open.may_stand() {
-            let sent = self.open.new_transaction_id().and_then(|id| self.send_deregistration(id));
+            let sent = self.deregistration_id().and_then(|id| self.send_deregistration(id));
             if let Err(error) = sent {
                 tracing::debug!(operation = self.open.operation().name(), %error, "cannot deregister");
             }
