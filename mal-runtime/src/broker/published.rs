@@ -92,14 +92,16 @@ impl<'a> Published<'a> {
     /// Appends the body of one subscription's NOTIFY.
     pub(crate) fn write_notify(
         &self,
-        id: &Identifier,
+        id: Option<&Identifier>,
         selection: &Selection<'_>,
         setting: Setting<'_>,
         buffer: &mut Vec<u8>,
     ) -> Result<()> {
         let mut after_id = |rest: Rest<'_>| {
-            write_parts!(setting, self.layout(setting), buffer, |parts| {
-                parts.write(id).map(|()| parts.pass_on(rest))
+            let layout = self.layout(setting);
+            let layout = if id.is_some() { layout } else { layout.without_first() };
+            write_parts!(setting, layout, buffer, |parts| {
+                id.map_or(Ok(()), |id| parts.write(id)).map(|()| parts.pass_on(rest))
             })
         };
         let as_it_came = setting.format == self.format && !self.format.rules().sized_updates;

@@ -92,8 +92,9 @@ impl Exchange {
             Verdict::Deliver => mailbox.push(message),
             Verdict::Fail => mailbox.end(Some(self.reading.error(self.operation, &message))),
             Verdict::Fault => {
+                let remedy = if early { "; see Destination::hold_early_notify" } else { "" };
                 let cause = format_args!(
-                    "{stage} of {} came out of order in {}",
+                    "{stage} of {} came out of order in {}{remedy}",
                     message.header.operation,
                     self.operation.name()
                 );

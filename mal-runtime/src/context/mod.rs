@@ -28,7 +28,7 @@ pub use dial::{Dial, DialPolicy};
 pub use inbox::{Attached, Inbox, Pause, Receiver};
 pub use options::{Destination, Listen};
 
-pub(crate) use options::{EarlyNotify, Reregistration, Wire};
+pub(crate) use options::{EarlyNotify, NotifyId, Reregistration, Wire};
 pub(crate) use peer::{Origin, Peer, SendError};
 pub(crate) use route::Route;
 pub(crate) use site::Site;

@@ -131,6 +131,7 @@ pub struct Listen {
     pub(crate) bind: Option<SocketAddr>,
     pub(crate) wire: Wire,
     pub(crate) filter_values: FilterValues,
+    pub(crate) notify_id: NotifyId,
 }
 
 shared_options!(Listen);
@@ -143,6 +144,7 @@ impl Listen {
             bind: None,
             wire: Wire::default(),
             filter_values: FilterValues::Literal,
+            notify_id: NotifyId::Sent,
         }
     }
 
@@ -158,6 +160,20 @@ impl Listen {
         self.filter_values = FilterValues::WithV1Wildcards;
         self
     }
+
+    /// Has the broker leave the subscription id out of each NOTIFY, in a dialect that allows it:
+    /// `cnes-c`. malc's example subscriber expects none, and crashes on one. By default it is sent.
+    pub fn notify_without_subscription_id(mut self) -> Self {
+        self.notify_id = NotifyId::LeftOut;
+        self
+    }
+}
+
+/// Whether a broker's NOTIFY begins with the subscription id.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum NotifyId {
+    Sent,
+    LeftOut,
 }
 
 /// What becomes of a NOTIFY that comes before the acknowledgement of its REGISTER.
@@ -274,6 +290,8 @@ impl Destination {
 
     /// Keeps a NOTIFY that overtakes the acknowledgement of its REGISTER, for paths that reorder. By
     /// default it ends the subscription with INCORRECT_STATE, as the standard asks.
+    ///
+    /// Set it for a broker of ESA's, which may notify before it acknowledges.
     pub fn hold_early_notify(mut self) -> Self {
         self.early_notify = EarlyNotify::Hold;
         self

@@ -20,7 +20,7 @@ impl Endpoint {
         listen: Listen,
         offer: Arc<Offer>,
     ) -> Result<Self, MalError> {
-        let station = Arc::new(Station::new(offer, listen.wire, listen.filter_values));
+        let station = Arc::new(Station::new(offer, &listen));
         let (site, uri) = context.core().open(&listen.uri, listen.bind, station.clone()).await?;
         Ok(Self { context: context.clone(), site, station, uri })
     }

@@ -10,9 +10,9 @@ use std::{
 
 use super::{Handlers, brokering::Subscriber, handlers::Handler};
 use crate::{
-    MalError, StandardError,
+    Listen, MalError, StandardError,
     broker::{Broker, FilterValues},
-    context::Wire,
+    context::{NotifyId, Wire},
     message::Header,
     schema::{Operation, Service},
     sync::lock,
@@ -121,6 +121,7 @@ pub(crate) struct Station {
     pub(crate) offer: Arc<Offer>,
     pub(crate) wire: Wire,
     pub(super) filter_values: FilterValues,
+    pub(super) notify_id: NotifyId,
     pub(crate) running: Gauge,
     pub(super) running_memory: Gauge,
     closing: AtomicBool,
@@ -128,11 +129,12 @@ pub(crate) struct Station {
 }
 
 impl Station {
-    pub(super) fn new(offer: Arc<Offer>, wire: Wire, filter_values: FilterValues) -> Self {
+    pub(super) fn new(offer: Arc<Offer>, listen: &Listen) -> Self {
         Self {
             offer,
-            wire,
-            filter_values,
+            wire: listen.wire.clone(),
+            filter_values: listen.filter_values,
+            notify_id: listen.notify_id,
             running: Gauge::default(),
             running_memory: Gauge::default(),
             closing: false.into(),

@@ -11,7 +11,7 @@ use crate::{
     MalError, MalVersion, StandardError, Time,
     broker::{First, LinkId, Published},
     codec::Format,
-    context::{Pause, Peer, SendError},
+    context::{NotifyId, Pause, Peer, SendError},
     limits::too_many,
     message::{Header, Omitted, Stage},
     provider::{Offer, Station, dispatch::Arrival, replier::Replier},
@@ -86,10 +86,13 @@ pub(super) fn publish(
         &core.limits,
         |id, subscriber, selection| {
             subscriber.header_for(header, now);
-            let Subscriber { peer, format, header, .. } = subscriber;
+            let Subscriber { peer, station, format, header } = subscriber;
             if is_hopeless(peer) {
                 return hopeless.push(peer.id);
             }
+            let anonymous =
+                station.notify_id == NotifyId::LeftOut && format.rules().anonymous_notify;
+            let id = (!anonymous).then_some(id);
             let body = |setting: crate::codec::Setting<'_>, buffer: &mut Vec<u8>| {
                 published.write_notify(id, &selection, setting, buffer)
             };
