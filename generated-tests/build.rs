@@ -19,6 +19,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     v1("test_bed").compile(["../xml/test-bed.xml"])?;
     v3("probe_v3").compile(["../xml/probe-v3.xml", "../xml/probe-v3-service-types.xml"])?;
     named("quickstart").compile(["../build.rs-examples/quickstart/xml/Lab.xml"])?;
+    v3("probe_v3_references").compile(["../xml/probe-v3-references.xml"])?;
 
     println!("cargo::rerun-if-changed=../xml/naming");
     for entry in fs::read_dir("../xml/naming")? {
