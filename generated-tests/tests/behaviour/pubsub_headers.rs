@@ -202,7 +202,8 @@ async fn a_publish_error_has_the_first_registration_s_id_and_quality_or_else_its
 }
 
 /// The transaction ids of REGISTER, REGISTER, DEREGISTER, PUBLISH_REGISTER, PUBLISH_REGISTER,
-/// PUBLISH and PUBLISH_DEREGISTER, with a letter for each different one.
+/// PUBLISH and PUBLISH_DEREGISTER, with a letter for each different one. The last two are alike, or
+/// ESA would not keep their order.
 async fn transaction_ids<P: Bodies>((client, mut peer): (Client, Peer)) -> String {
     use Stage::{Deregister, Publish, PublishDeregister, PublishRegister, Register};
     let act = async {
@@ -250,7 +251,7 @@ async fn transaction_ids<P: Bodies>((client, mut peer): (Client, Peer)) -> Strin
 }
 
 async fn a_publish_repeats_the_first_id_and_so_does_a_v1_registration_that_replaces<P: Bodies>() {
-    let expected = if is_v1::<P>() { "aabcccd" } else { "abcdedf" };
+    let expected = if is_v1::<P>() { "aabcccc" } else { "abcdedd" };
     assert_eq!(
         transaction_ids::<P>(facing_raw::<P>().await).await,
         expected
@@ -260,7 +261,7 @@ async fn a_publish_repeats_the_first_id_and_so_does_a_v1_registration_that_repla
 #[tokio::test]
 async fn a_v1_registration_that_replaces_can_take_a_fresh_id() {
     let pair = facing_raw_with::<V1>(&Context::new(), Destination::fresh_reregistration_ids).await;
-    assert_eq!(transaction_ids::<V1>(pair).await, "abcdedf");
+    assert_eq!(transaction_ids::<V1>(pair).await, "abcdedd");
 }
 
 in_both_versions! {
