@@ -21,7 +21,7 @@ pub static CODECS: LazyLock<Vec<Codec>> = LazyLock::new(|| {
     Dialect::all()
         .chain([Dialect::STANDARD.with_time_codes(widest)])
         .flat_map(|dialect| {
-            Encoding::all().map(move |encoding| Format::new(encoding, dialect.clone()))
+            Encoding::binary().map(move |encoding| Format::new(encoding, dialect.clone()))
         })
         .map(|format| Codec::new(format).with_registry(registry.clone()))
         .collect()
