@@ -26,7 +26,7 @@ fn pass<B: Body + Serialize>(codec: &Codec, message: &Message) -> Result<Passed,
     let written = codec.encode_body(message.header(), &body, &mut octets);
     let json = as_printed(&body);
     let json = match codec.part_types(message.header()).len() {
-        _ if message.body().is_empty() => Vec::new(),
+        count if count == 0 || message.body().is_empty() => Vec::new(),
         1 => vec![json],
         _ => json.as_array().unwrap().clone(),
     };
