@@ -4,6 +4,7 @@
 mod lab;
 mod peer;
 mod probe;
+mod proxy;
 mod v1;
 mod v3;
 
@@ -13,6 +14,7 @@ pub use lab::{Lab, Script};
 use mal_runtime::{Dialect, Encoding, MalVersion, codec::Format};
 pub use peer::{Listener, Peer, codec};
 pub use probe::{Probe, Seen, SeenBy};
+pub use proxy::{Lifetime, Proxy, socket_of};
 pub use v1::V1;
 pub use v3::V3;
 

@@ -1,5 +1,3 @@
-use std::net::SocketAddr;
-
 use bytes::BytesMut;
 use mal_runtime::{
     Element, Limits, MalVersion, Time, Uri,
@@ -13,7 +11,7 @@ use tokio::{
     net::{TcpListener, TcpStream},
 };
 
-use super::soon;
+use super::{socket_of, soon};
 use crate::{probe_v1, probe_v3, test_area_v1, test_area_v3};
 
 /// A codec that knows the probe areas and `TestArea`, and has no limit on size.
@@ -77,9 +75,7 @@ pub struct Peer {
 impl Peer {
     /// Connects to an endpoint on the loopback interface.
     pub async fn connect(uri: &Uri, format: Format) -> Self {
-        let address: SocketAddr = uri.split('/').nth(2).unwrap().parse().unwrap();
-        assert!(address.ip().is_loopback(), "{uri} is not on this machine");
-        let socket = soon(TcpStream::connect(address)).await.unwrap();
+        let socket = soon(TcpStream::connect(socket_of(uri))).await.unwrap();
         Self::new(socket, format, uri.clone())
     }
 
