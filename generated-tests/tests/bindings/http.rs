@@ -274,3 +274,22 @@ async fn a_service_of_mal_v1_is_refused_by_name() {
         .unwrap();
     assert_says(&V1::echo(&consumer, "").await.unwrap_err(), "only MAL v3");
 }
+
+#[tokio::test]
+async fn a_first_reply_may_be_posted_before_its_call_is_answered_with_204() {
+    let (provider, consumer) = raw_provider().await;
+    let answer = async {
+        let mut raw = provider.accept().await;
+        let reply = raw
+            .read_http()
+            .await
+            .message()
+            .header()
+            .reply(Stage::RequestResponse);
+        let mut back = Raw::connect(HTTP, reply.uri_to()).await;
+        back.send(&message(&reply, &"ho".to_owned())).await;
+        raw
+    };
+    let (outcome, _) = soon(async { tokio::join!(V3::echo(&consumer, "hi"), answer) }).await;
+    assert_eq!(outcome.unwrap(), "ho");
+}

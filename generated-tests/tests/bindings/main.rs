@@ -11,6 +11,8 @@ mod raw;
 #[cfg(feature = "zmtp")]
 mod zmtp;
 mod zmtp_frames;
+#[cfg(feature = "zmtp")]
+mod zmtp_malc;
 mod zmtp_properties;
 
 #[cfg(not(feature = "zmtp"))]

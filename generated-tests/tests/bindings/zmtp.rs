@@ -1,23 +1,18 @@
 //! MAL/ZMTP, as a peer that speaks ZMTP 2.0 sees it.
 
-use generated_tests::rig::{Lab, Probe, V1, V3, soon};
+use generated_tests::rig::{Probe, V1, V3, soon};
 use mal_runtime::frame::zmtp::{Directory, Framing, Layout};
-use mal_runtime::message::{Message, OptionalField, Stage};
-use mal_runtime::transport::{PublishChannel, Zmtp};
-use mal_runtime::{Client, Context, ContextBuilder, Dialect, Limits, Listen, StandardError, Uri};
-use tokio::net::TcpListener;
+use mal_runtime::message::{Message, OptionalField};
+use mal_runtime::transport::Zmtp;
+use mal_runtime::{Client, Context, ContextBuilder, Limits, StandardError};
 
-use crate::raw::{HOME, LONG, Listener, MORE, Raw, dial};
-use crate::support::{
-    Binding, SHORT, Served, assert_is, assert_says, connect, echo, message, send, socket_of,
-};
+use crate::raw::{HOME, LONG, Listener, MORE, Raw};
+use crate::support::{Binding, SHORT, Served, assert_is, assert_says, connect, echo, send};
 use crate::zmtp_frames::{read, written};
 
 const ZMTP: Binding = Binding::Zmtp;
-const PUB: u8 = 1;
-const SUB: u8 = 2;
 
-fn frame(message: &Message) -> Vec<u8> {
+pub(crate) fn frame(message: &Message) -> Vec<u8> {
     written(&Framing::new(), message).into()
 }
 
@@ -25,14 +20,8 @@ fn text_frame(served: &Served, text: &str) -> Vec<u8> {
     frame(&send(&ZMTP.any_port(), served.uri(), text))
 }
 
-fn with(transport: Zmtp) -> ContextBuilder {
+pub(crate) fn with(transport: Zmtp) -> ContextBuilder {
     Context::builder().transport(transport)
-}
-
-fn next_port(uri: &str) -> Uri {
-    let mut socket: std::net::SocketAddr = socket_of(uri).parse().unwrap();
-    socket.set_port(socket.port() + 1);
-    ZMTP.uri(socket, "")
 }
 
 #[tokio::test]
@@ -169,93 +158,4 @@ async fn one_listener_serves_both_versions_also_in_the_annex_layout() {
             "three"
         );
     }
-}
-
-/// Sends a message as malc's PUB socket does.
-async fn publish(uri: &str, message: &Message) -> Raw {
-    let mut raw = Raw::greeted(ZMTP, dial(HOME, &next_port(uri)).await, PUB).await;
-    assert_eq!(
-        raw.receive_parts().await,
-        [[1]],
-        "a subscription to every topic"
-    );
-    raw.send_parts(&[b"any topic", &frame(message)]).await;
-    raw
-}
-
-#[tokio::test]
-async fn an_endpoint_in_malcs_dialect_also_listens_on_the_next_port() {
-    let (context, lab) = (Context::new(), Lab::default());
-    let listen = Listen::new(ZMTP.any_port()).dialect(Dialect::CNES_C);
-    let endpoint = context.serve(listen, V3::handlers(&lab)).await.unwrap();
-    let _raw = soon(publish(
-        endpoint.uri(),
-        &send(&ZMTP.any_port(), endpoint.uri(), "hi"),
-    ))
-    .await;
-    assert_eq!(lab.texts(1).await, ["hi"]);
-}
-
-/// A raw listener, and one on its next port.
-async fn two_ports() -> (Listener, TcpListener) {
-    loop {
-        let first = Listener::bind(ZMTP, HOME).await;
-        if let Ok(second) = TcpListener::bind(socket_of(&next_port(&first.uri))).await {
-            return (first, second);
-        }
-    }
-}
-
-#[tokio::test]
-async fn a_listener_that_needs_its_next_port_says_so_if_that_is_taken() {
-    let (first, _second) = two_ports().await;
-    let (uri, context) = (first.uri.clone(), Context::new());
-    drop(first);
-    let error = context
-        .listen(Listen::new(&uri).dialect(Dialect::CNES_C))
-        .await
-        .unwrap_err();
-    assert_says(&error, "its next port, for PUBLISH");
-    context.listen(uri).await.unwrap();
-}
-
-#[tokio::test]
-async fn a_publisher_can_use_the_publish_channel_and_takes_its_errors_there() {
-    let (broker, subscriber) = two_ports().await;
-    let context = with(Zmtp::new().publish_channel(PublishChannel::Always)).build();
-    let publisher = connect(&context, &broker.uri).await;
-    let publishing = async {
-        let mut publication = V3::register(&publisher).await.unwrap();
-        publication.publish_all([V3::update("a", 1)]).await.unwrap();
-        publication.next_error().await
-    };
-    let brokering = async {
-        let mut direct = broker.accept().await;
-        let ack = direct
-            .receive()
-            .await
-            .header()
-            .reply(Stage::PublishRegisterAck);
-        let mut back = Raw::connect(ZMTP, ack.uri_to()).await;
-        back.send(&message(&ack, &())).await;
-        let mut channel = Raw::greeted(ZMTP, subscriber.accept().await.unwrap().0, SUB).await;
-        channel.send_parts(&[&[1]]).await;
-        let parts = channel.receive_parts().await;
-        assert_eq!((parts.len(), parts[0].len()), (2, 0));
-        let mut refusal = read(&Framing::new(), &parts[1])
-            .unwrap()
-            .header()
-            .reply(Stage::Publish);
-        let refusal = message(
-            refusal.set_error(true),
-            &(70_001_u32, None::<mal_runtime::Element>),
-        );
-        (publish(ack.uri_to(), &refusal).await, direct, back, channel)
-    };
-    assert!(
-        soon(async { tokio::join!(publishing, brokering) })
-            .await
-            .0
-            .is(70_001)
-    );
 }

@@ -48,6 +48,8 @@ pub struct Rules {
     pub(crate) deregisters_keys: bool,
     /// A NOTIFY may come without its subscription id.
     pub(crate) anonymous_notify: bool,
+    /// A NOTIFY may have the transaction id of its PUBLISH, not that of its REGISTER.
+    pub(crate) notifies_with_publish_id: bool,
 
     /// A consumer that does not listen gives MAL/TCP a bare name as its source. A peer that would
     /// dial a whole URI answers that on the same connection.
@@ -97,6 +99,7 @@ pub(super) const ESA_8: Rules = Rules {
     sized_updates: false,
     deregisters_keys: false,
     anonymous_notify: false,
+    notifies_with_publish_id: false,
     bare_source: false,
     omits_empty_fields: true,
     checked_apids: &[],
@@ -145,6 +148,7 @@ pub(super) const CNES_C: Rules = Rules {
     update_lists: UpdateLists::Flagged,
     deregisters_keys: true,
     anonymous_notify: true,
+    notifies_with_publish_id: true,
     publish_channel: true,
     bare_source: true,
     omits_empty_fields: false,

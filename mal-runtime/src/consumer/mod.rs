@@ -12,7 +12,7 @@ pub use staged::{Invocation, Progress};
 
 pub(crate) use exchange::{Open, within};
 pub(crate) use profile::{Line, Profile, Source};
-pub(crate) use table::{Exchanges, receive};
+pub(crate) use table::{Exchanges, put_id_in_name, receive};
 
 use std::vec::Vec;
 

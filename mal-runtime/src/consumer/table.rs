@@ -16,6 +16,8 @@ use crate::{
     sync::lock,
 };
 
+const ID_MARK: char = '_';
+
 #[derive(Default)]
 pub(crate) struct Exchanges(Mutex<Table>);
 
@@ -91,7 +93,8 @@ impl Exchanges {
 
     /// For a reply that did not come on its call's link, all that it says must fit.
     fn find_returning(&self, peer: &Peer, header: &Header) -> Option<Arc<Exchange>> {
-        let exchange = lock(&self.0).by_id.get(&header.transaction_id)?.clone();
+        let id = (header.stage == Stage::Notify).then(|| id_in_name(&header.to)).flatten();
+        let exchange = lock(&self.0).by_id.get(&id.unwrap_or(header.transaction_id))?.clone();
         let (own, other) = exchange.ends.as_ref()?;
         // ESA 12.2 sends some errors from whichever endpoint of the address comes to hand.
         let address = |uri| Some(peer.transport.split(uri).0).filter(|own| !own.is_empty());
@@ -103,6 +106,16 @@ impl Exchanges {
         tracing::warn!(from = ?header.from, to = ?header.to, called = ?other, "a reply has the id of a call, but not its URIs or operation");
         None
     }
+}
+
+/// Puts a registration's transaction id into its URI, for a broker whose NOTIFY does not repeat the
+/// id. A NOTIFY must then still know it.
+pub(crate) fn put_id_in_name(header: &mut Header) {
+    header.from = std::format!("{}{ID_MARK}{}", header.from, header.transaction_id).into();
+}
+
+fn id_in_name(uri: &str) -> Option<i64> {
+    uri.rsplit_once(ID_MARK)?.1.parse().ok()
 }
 
 /// Takes a reply, a NOTIFY or an error. One for no open interaction is dropped.

@@ -5,7 +5,7 @@ use std::{time::Duration, vec, vec::Vec};
 use crate::{
     Client, Identifier, MalError, MalVersion, StandardError,
     codec::{Result as CodecResult, Setting},
-    consumer::{Open, SendBody, Source, within},
+    consumer::{Open, SendBody, Source, put_id_in_name, within},
     context::Reregistration,
     message::{Header, Stage, body_writer},
     schema::{Operation, Pattern},
@@ -77,8 +77,11 @@ impl Registration {
             let peer = line.peer().await?;
             peer.room().await;
             let source = profile.new_source(&peer)?;
-            let header =
+            let mut header =
                 profile.header(&peer, operation, role.stages().0, source.uri.clone(), &line.uri)?;
+            if peer.return_site().is_some() && profile.format.rules().notifies_with_publish_id {
+                put_id_in_name(&mut header);
+            }
             let open = Open::new(profile, peer, operation, &header)?;
             open.peer.send(&header, profile.broker_setting(), body)?;
             // From here on, giving up deregisters.

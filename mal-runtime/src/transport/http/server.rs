@@ -28,7 +28,7 @@ use super::{
 };
 use crate::{
     Dialect, ErrorCode, MalError, MalVersion, StandardError, Uri,
-    frame::http::{NO_CONTENT, answer_status, status_of_error},
+    frame::http::{NO_CONTENT, answer_status, response_status, status_of_error},
     message::{Header, Message, OptionalField, Stage},
     sync::lock,
     transport::{
@@ -169,7 +169,11 @@ async fn take(
 ) -> Result<Response<Full<Bytes>>, MalError> {
     let (own, header) = (&connection.lane, message.header());
     if !header.stage.is_initial() || header.is_error {
-        let _turn = own.queue.carrier.settings.gates.turn(header.transaction_id).await;
+        // A peer that POSTs its first reply may answer the call's POST only afterwards.
+        let _turn = match response_status(header.stage) {
+            None => Some(own.queue.carrier.settings.gates.turn(header.transaction_id).await),
+            Some(_) => None,
+        };
         own.deliver(message, intact.clone()).await?;
         return intact.map(|()| response(NO_CONTENT, Bytes::new()));
     }
