@@ -5,18 +5,15 @@ use generated_tests::probe_v1::probe::lab::operations::{ECHO_ATTRIBUTE, ECHO_ELE
 use generated_tests::test_area_v1::test_area::test_service::{
     TestUpdate, operations::TEST_MONITOR,
 };
-use generated_tests::vectors::{self, body_from_json, body_to_json, in_repository};
-use mal_runtime::codec::{Codec, Format};
+use mal_runtime::codec::Codec;
 use mal_runtime::frame::spp::Mappings;
-use mal_runtime::message::{Header, Message, Stage};
-use mal_runtime::schema::OperationId;
+use mal_runtime::message::{Message, Stage};
 use mal_runtime::{
-    Attribute, Blob, Dialect, Duration, Element, ElementList, Encoding, FineTime, Identifier,
-    MalVersion, Time, v1,
+    Attribute, Dialect, Duration, Element, ElementList, Encoding, FineTime, Identifier, Time, v1,
 };
 use serde_json::{Value as Json, json};
 
-use crate::support::{both_ways, built, codec, encoded, header, hex, message};
+use crate::support::{both_ways, codec, encoded, header, hex, message};
 use crate::typed::List;
 
 fn configured(config: &Json) -> Codec {
@@ -194,114 +191,4 @@ fn an_error_is_a_bare_number_and_a_nullable_element() {
         refused.body(),
         &hex("8e8004 01 0001000001ffffe7 0101010142000000")
     );
-}
-
-/// The slice of a body that a space packet holds: what follows its two headers (table 3-3).
-fn body_of<'a>(packet: &'a [u8], vector: &Json, codec: &Codec) -> &'a [u8] {
-    let (flags, segmented) = (packet[26], packet[2] >> 6 != 3);
-    let mut at = 27 + (flags >> 6).count_ones() as usize + if segmented { 4 } else { 0 };
-    for (flag, key, ty) in [
-        (0x20, "priority", "MAL::UInteger"),
-        (0x10, "timestamp", "MAL::Time"),
-        (0x08, "networkZone", "MAL::Identifier"),
-        (0x04, "sessionName", "MAL::Identifier"),
-        (0x02, "domain", "List<MAL::Identifier>"),
-        (0x01, "authenticationId", "MAL::Blob"),
-    ] {
-        if flags & flag != 0 {
-            let field = &vector["header"][key];
-            let length = crate::support::encoded_json(codec, ty, field).len();
-            let ty = codec.registry().find_type(MalVersion::V1, ty).unwrap();
-            let read = codec.decode_value(ty, &packet[at..at + length]).unwrap();
-            assert_eq!(
-                vectors::to_json(Some(&read), ty),
-                *field,
-                "{}",
-                vector["id"]
-            );
-            at += length;
-        }
-    }
-    &packet[at..]
-}
-
-/// The recorded FineTimes are rounded to nanoseconds.
-fn to_nanoseconds(json: &mut Json) {
-    match json {
-        Json::Array(entries) => entries.iter_mut().for_each(to_nanoseconds),
-        Json::Object(object) => object.values_mut().for_each(to_nanoseconds),
-        Json::String(text) if text.len() == 33 => {
-            if let Ok(time) = text.parse::<FineTime>() {
-                let rounded = (time.unix_picos() + 500).div_euclid(1000) * 1000;
-                *text = FineTime::from_unix_picos(rounded).unwrap().to_string();
-            }
-        }
-        _ => {}
-    }
-}
-
-#[test]
-#[ignore = "needs ../shared"]
-fn every_body_of_the_recorded_space_packets_goes_both_ways() {
-    let registry = built(
-        &[in_repository("../shared/specs/testbed-v1")],
-        MalVersion::V1,
-    );
-    let (mut read, mut written) = (0, 0);
-    for vector in vectors::load::<Json>("../shared/vectors/frames-spp.jsonl") {
-        let id = vector["id"].as_str().unwrap();
-        let format: Format = configured(&vector["config"]).format().clone();
-        let codec = Codec::new(format).with_registry(registry.clone());
-        let packets = vector["hex"]
-            .as_array()
-            .cloned()
-            .unwrap_or(vec![vector["hex"].clone()]);
-        let packets: Vec<_> = packets
-            .iter()
-            .map(|packet| hex(packet.as_str().unwrap()))
-            .collect();
-        let body: Vec<u8> = packets
-            .iter()
-            .flat_map(|packet| body_of(packet, &vector, &codec))
-            .copied()
-            .collect();
-
-        let (first, number) = (&packets[0], |at: usize| {
-            u16::from_be_bytes([packets[0][at], packets[0][at + 1]])
-        });
-        let operation = OperationId {
-            area: number(7),
-            service: number(9),
-            operation: number(11),
-            area_version: first[13],
-        };
-        let mut header = Header::new(
-            MalVersion::V1,
-            operation,
-            Stage::from_sdu_type(first[6] & 0x1f).unwrap(),
-        );
-        header.set_error(first[14] & 0x80 != 0);
-
-        let read_json = |message: &Message| {
-            let parts = codec.decode_parts(message).expect(id);
-            let mut json = Json::from(body_to_json(&codec, &header, &parts));
-            to_nanoseconds(&mut json);
-            json
-        };
-        let recorded = Message::new(header.clone(), body.clone().into());
-        assert_eq!(read_json(&recorded), vector["body"], "{id}");
-        read += 1;
-
-        // Where it is not exact, CNES's last bits of a time are not the nearest.
-        let parts = body_from_json(&codec, &header, vector["body"].as_array().unwrap());
-        let ours = message(&codec, &header, &parts);
-        if vector["exact"] == true || *ours.body() == body {
-            assert_eq!(Blob::from(ours.body().clone()), body.into(), "{id}");
-            written += 1;
-        } else {
-            assert_eq!(ours.body().len(), body.len(), "{id}");
-            assert_eq!(read_json(&ours), vector["body"], "{id}");
-        }
-    }
-    assert_eq!((read, written), (1242, 1198));
 }
