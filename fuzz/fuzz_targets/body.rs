@@ -44,6 +44,13 @@ fuzz_target!(|input: &[u8]| {
     // The faults of peers that are read are not written.
     let mut again = Vec::new();
     if let Err(error) = codec.encode_body(&header, &parts, &mut again) {
+        // Updates of an unknown type cannot be given their sizes again.
+        if header.stage() == Stage::Publish
+            && codec.format().uses_time_codes()
+            && error.to_string().contains("Opaque")
+        {
+            return;
+        }
         let lacks_parts = parts.len() < codec.part_types(&header).len();
         return assert!(
             lacks_parts || error.to_string().ends_with("range of the time code"),

@@ -6,7 +6,7 @@ use generated_tests::probe_v1::probe::lab::operations::{
 use generated_tests::probe_v1::probe::{self, Circle, Colour, Shape, ShapeList};
 use generated_tests::probe_v3::probe3::{self, Holder, Mixed};
 use generated_tests::test_area_v1::test_area::test_service::{
-    TestAbstractComposite, TestComposite, TestFinalCompositeB, TestFullComposite,
+    TestAbstractComposite, TestComposite, TestFinalCompositeB, TestFullComposite, TestUpdate,
 };
 use generated_tests::vectors::{Peer, body_from_json, body_to_json};
 use mal_runtime::codec::Codec;
@@ -306,4 +306,38 @@ fn a_rust_value_that_no_mal_type_describes_is_an_error_and_no_panic() {
 
     let shapes = vec![Some(Shape::Circle(Circle::default()))];
     assert_eq!(Element::new(Box::new(shapes.clone())), Element::new(shapes));
+}
+
+#[test]
+fn updates_of_an_unknown_type_lose_their_sizes_with_the_publish() {
+    let ignorant = codec(Encoding::Varint, Dialect::STANDARD).with_registry(Peer::Esa8.registry());
+    let publish = |octets: &str| Message::new(header(&EVENTS, Stage::Publish), hex(octets).into());
+    // TestUpdates: {"a"}, null and {null}.
+    let known = publish("00 00 00c8000101fffffd 03 0103010161 00 010100");
+    let mut parts = ignorant.decode_parts(&known).unwrap();
+    let updates = Element::from(parts[2].clone().unwrap()).downcast::<List<TestUpdate>>();
+    assert_eq!(
+        updates.unwrap()[0],
+        Some(TestUpdate {
+            string_field: Some("a".into())
+        })
+    );
+    parts.insert(0, Some(Identifier::from("s").into()));
+    let notify = message(&ignorant, &header(&EVENTS, Stage::Notify), &parts);
+    assert_eq!(
+        notify.body(),
+        &hex("0173 00 00 00c8000101fffffd 03 01010161 00 0100")
+    );
+
+    // From the fuzzer.
+    let error = ignorant.decode_parts(&publish(&format!(
+        "0000 {} 00ff7903db0900",
+        "ff".repeat(66)
+    )));
+    assert!(
+        error
+            .unwrap_err()
+            .to_string()
+            .ends_with("the sizes they announce")
+    );
 }

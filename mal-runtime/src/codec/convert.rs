@@ -87,3 +87,24 @@ pub(crate) fn only_entry(list: &Value) -> Option<Option<Value>> {
     });
     entry.ok()?
 }
+
+/// An opaque list of updates as any other place holds it: without the size before each entry.
+/// Sizes occur only where a flag is an octet.
+pub(super) fn without_sizes(list: &Value) -> Option<Value> {
+    let Value::Opaque(opaque) = list else { return None };
+    let (id, format, octets) = opaque.octets()?;
+    let (limits, mut kept) = (Limits::new(), alloc::vec::Vec::new());
+    let setting =
+        Setting { format, scope: Scope::around(format.mal_version(), None), limits: &limits };
+    let read = decode_binary!(setting, octets, None, |input| {
+        let count = input.count()?;
+        kept.extend_from_slice(&octets[..input.offset()]);
+        (0..count).try_for_each(|_| {
+            let present = input.flag()?;
+            kept.push(present.into());
+            kept.extend_from_slice(if present { input.counted()? } else { &[] });
+            Ok(())
+        })
+    });
+    read.ok().map(|()| Content::Octets { id, format: format.clone(), octets: kept.into() }.into())
+}

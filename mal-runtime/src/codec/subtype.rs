@@ -51,7 +51,13 @@ pub(crate) fn find(declared: TypeRef, input: &mut impl Decoder, slot: Slot) -> R
         }
         Marked::Type(actual) => Content::Follows(actual),
         Marked::Unknown(id) if slot.is_last() && admits_unknown(declared, id) => {
-            Content::Whole(input.opaque(id)?)
+            let value = input.opaque(id)?;
+            Content::Whole(match slot.sized_entries {
+                true => convert::without_sizes(&value).ok_or_else(|| {
+                    input.error(Problem::Text("the updates do not have the sizes they announce"))
+                })?,
+                false => value,
+            })
         }
         Marked::Unknown(id) => return Err(input.error(Problem::UnknownType(id))),
         Marked::Whole(value) => Content::Whole(value),
