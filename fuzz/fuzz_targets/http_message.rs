@@ -37,7 +37,10 @@ fuzz_target!(|input: &[u8]| {
         .iter()
         .map(|(name, value)| (*name, value.as_bytes()));
     let again = read_message(fields, Bytes::new(), &Dialect::ESA_12, &limits).unwrap();
-    assert_eq!(header_fields(again.header(), CODEC.format()), Ok(written));
+    assert_eq!(
+        header_fields(again.header(), CODEC.format()).unwrap(),
+        written
+    );
 
     let Ok(parts) = CODEC.decode_parts(&message) else {
         return;

@@ -11,6 +11,8 @@
 //! | `tokio` (default) | the context, the broker and the transports; needs `std` |
 //! | `std` | `now()` and conversions for the times. Without it the crate needs only `alloc` |
 //! | `serde` | the JSON form of all values, and the module `json` |
+//! | `spp` | MAL/SPP: its frames, the module `flight`, and with `tokio` its transport |
+//! | `xml` | the XML encoding; needs `std` |
 //! | `jiff`, `chrono` | conversions for the times |
 
 #![no_std]
@@ -28,13 +30,15 @@ mod types;
 mod version;
 
 pub mod codec;
+#[cfg(feature = "spp")]
+pub mod flight;
 pub mod frame;
 #[cfg(feature = "serde")]
 pub mod json;
 pub mod message;
 pub mod schema;
 
-#[cfg(feature = "tokio")]
+#[cfg(any(feature = "tokio", feature = "spp"))]
 mod broker;
 #[cfg(feature = "tokio")]
 mod consumer;
@@ -55,6 +59,7 @@ pub mod __private;
 
 pub use codec::{Dialect, Encoding};
 pub use limits::Limits;
+pub use message::update::Update;
 pub use types::*;
 pub use version::MalVersion;
 #[cfg(feature = "tokio")]
@@ -65,9 +70,7 @@ pub use {
         Listen,
     },
     provider::{Call, DynamicCall, Endpoint, Handlers, Response},
-    pubsub::{
-        Filter, Key, KeyOf, KeySet, Keys, KeysByName, NamedKeys, Publication, Subscription, Update,
-    },
+    pubsub::{Filter, Key, KeyOf, KeySet, Keys, KeysByName, NamedKeys, Publication, Subscription},
 };
 
 /// Includes the areas that `malc_codegen` generated in `build.rs`.

@@ -116,7 +116,6 @@ impl Default for Limits {
 
 /// The error for one more than a limit allows. Its extra information is the limit as an Integer
 /// (CCSDS 521.0-B-2, 3.5.6.11.3.3).
-#[cfg(feature = "tokio")]
 pub(crate) fn too_many(name: &str, limit: usize) -> crate::MalError {
     crate::MalError::new(crate::StandardError::TooMany)
         .with_extra(crate::Attribute::Integer(limit.try_into().unwrap_or(i32::MAX)).into())

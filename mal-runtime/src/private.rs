@@ -29,6 +29,11 @@ pub mod v1 {
         Progress, Publication, Response, Subscription, provider::support::*, pubsub::support::*,
     };
 
+    #[cfg(feature = "spp")]
+    pub mod flight {
+        pub use crate::flight::support::*;
+    }
+
     pub use super::descriptors::*;
     pub use crate::{
         Attribute, AttributeList, Blob, DeclaredError, Duration, Element, ElementList, FineTime,

@@ -32,6 +32,9 @@
         <pubsubIP name="consumer" number="4">
           <messages><publishNotify><field name="filter"><type area="MAL" name="Integer"/></field></publishNotify></messages>
         </pubsubIP>
+        <submitIP name="outbox" number="5">
+          <messages><submit><field name="outbox"><type area="MAL" name="Integer"/></field></submit></messages>
+        </submitIP>
       </capabilitySet>
       <dataTypes>
         <composite name="Get" shortFormPart="1"/>

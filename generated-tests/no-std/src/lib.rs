@@ -4,6 +4,8 @@
 
 use mal_runtime::codec::{Codec, CodecError, Dialect, Encoding, Format};
 
+pub use flight::Software;
+
 pub mod probe_v1 {
     mal_runtime::include_areas!("probe_v1");
 }

@@ -4,16 +4,13 @@
 //! share a table, in which each is filed under the hash of its values for them. An update is hashed
 //! once for each table. What is found is only a candidate: the matching rules have the last word.
 
-use std::{
-    collections::BTreeSet,
-    hash::{BuildHasher, Hash, Hasher},
-    vec::Vec,
-};
+use alloc::{collections::BTreeSet, vec::Vec};
+use core::hash::{BuildHasher, Hash, Hasher};
 
-use foldhash::{HashMap, fast::RandomState};
+use foldhash::fast::RandomState;
 
 use super::{
-    SubscriptionId,
+    HashMap, SubscriptionId,
     interest::{Event, Interest, Rule, Update},
     v1, v3,
 };

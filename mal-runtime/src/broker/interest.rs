@@ -1,6 +1,6 @@
 //! What a subscription asks for, and the updates against which that is held.
 
-use std::vec::Vec;
+use alloc::vec::Vec;
 
 use super::{v1, v3};
 use crate::{Identifier, message::Header, schema::OperationId};

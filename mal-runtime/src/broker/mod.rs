@@ -4,6 +4,7 @@
 //! A registration belongs to the link that it came on, so nobody on another link can replace, end
 //! or use it by copying a URI.
 
+mod headers;
 mod index;
 mod interest;
 mod published;
@@ -14,18 +15,22 @@ mod tests;
 mod v1;
 mod v3;
 
-use std::{collections::VecDeque, vec::Vec};
+use alloc::{collections::VecDeque, vec::Vec};
 
-use foldhash::HashMap;
-
+pub(crate) use headers::{First, follow_publish};
 pub(crate) use interest::{Interest, Selection};
 pub(crate) use published::{Published, Updates};
-pub(crate) use publishers::OfferedKeys;
-pub(crate) use v1::{has_wildcard, wildcard_key};
+pub(crate) use publishers::{OfferedKeys, only_own_publishers};
+pub(crate) use v1::{check_published_key, wildcard_key};
 pub(crate) use v3::{FilterValues, is_v1_wildcard, passes};
 
 use self::{index::Index, publishers::Publishers};
-use crate::{Identifier, Limits, MalError, Uri, limits::too_many, message::Header, v1::QoSLevel};
+use crate::{Identifier, Limits, MalError, Uri, limits::too_many, message::Header};
+
+#[cfg(feature = "tokio")]
+type HashMap<K, V> = foldhash::HashMap<K, V>;
+#[cfg(not(feature = "tokio"))]
+type HashMap<K, V> = hashbrown::HashMap<K, V, foldhash::fast::RandomState>;
 
 pub(crate) type LinkId = u64;
 type SubscriptionId = u64;
@@ -34,31 +39,6 @@ type SubscriptionId = u64;
 const REGISTRATION_OVERHEAD: usize = 512;
 /// How many subscriptions that a NOTIFY error ended are remembered.
 const REMEMBERED_ENDS: usize = 256;
-
-/// What later messages of a registration take from its first (CCSDS 521.0-B-2, tables 3-35 to 3-44).
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct First {
-    pub(crate) transaction_id: i64,
-    qos_level: QoSLevel,
-    priority: u32,
-}
-
-impl First {
-    fn of(header: &Header) -> Self {
-        Self {
-            transaction_id: header.transaction_id,
-            qos_level: header.qos_level(),
-            priority: header.priority(),
-        }
-    }
-
-    /// Gives a header the QoS level and priority.
-    pub(crate) fn impose(self, header: &mut Header) {
-        if (header.qos_level(), header.priority()) != (self.qos_level, self.priority) {
-            header.set_qos_level(self.qos_level).set_priority(self.priority);
-        }
-    }
-}
 
 /// A subscription is its consumer's address and its id, and nothing more (3.5.6.3 d).
 type Name = (Uri, Identifier);

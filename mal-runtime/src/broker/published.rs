@@ -3,7 +3,8 @@
 //! A subscriber in the publisher's format gets the octets as they came. For any other, the updates
 //! are encoded once for all who share its format and selection.
 
-use std::{cell::RefCell, format, vec::Vec};
+use alloc::{format, vec::Vec};
+use core::cell::RefCell;
 
 use bytes::Bytes;
 

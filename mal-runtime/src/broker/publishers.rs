@@ -1,12 +1,11 @@
 //! Who may publish what (CCSDS 521.0-B-2, 3.5.6.8).
 
-use std::{sync::Arc, vec::Vec};
+use alloc::{sync::Arc, vec::Vec};
 
-use foldhash::HashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::{
-    First, LinkId, Updates,
+    First, HashMap, LinkId, Updates,
     interest::{Event, Update},
     v1,
 };
@@ -156,4 +155,10 @@ impl Publishers {
         self.count -= 1;
         self.memory -= registration.size;
     }
+}
+
+/// The refusal of another publisher by a provider's own broker.
+pub(crate) fn only_own_publishers() -> MalError {
+    MalError::new(StandardError::AuthorisationFailed)
+        .with_text("only its own provider publishes to a private broker")
 }

@@ -1,7 +1,7 @@
 //! Update lists whose entries carry their size (CCSDS 524.1-B-1, 3.5.3.5), which a broker can cut
 //! without knowing their types. Only the fixed and varint encodings have them.
 
-use std::vec::Vec;
+use alloc::vec::Vec;
 
 use crate::codec::{Binary, Reader, Rest, Result, Setting, Sink, Source, decode_binary};
 

@@ -1,9 +1,9 @@
 //! Matching in MAL v1 (CCSDS 521.0-B-2, 3.5.6.5).
 
-use std::{sync::Arc, vec::Vec};
+use alloc::{sync::Arc, vec::Vec};
 
 use crate::{
-    Identifier,
+    Identifier, MalError, StandardError,
     message::{Extras, Header},
     schema::OperationId,
     v1::{EntityKey, EntityRequest, UpdateHeader, UpdateType},
@@ -98,7 +98,7 @@ pub(super) fn numbers(key: &EntityKey) -> [Option<i64>; 3] {
     [key.second_sub_key, key.third_sub_key, key.fourth_sub_key]
 }
 
-pub(crate) fn has_wildcard(key: &EntityKey) -> bool {
+fn has_wildcard(key: &EntityKey) -> bool {
     wildcards(key).contains(&true)
 }
 
@@ -118,4 +118,14 @@ pub(super) fn key_matches(pattern: &EntityKey, key: &EntityKey) -> bool {
     let (wanted, given) = (numbers(pattern), numbers(key));
     (first || pattern.first_sub_key == key.first_sub_key)
         && (0..3).all(|at| others[at] || wanted[at] == given[at])
+}
+
+/// CCSDS 521.0-B-2, 3.5.6.4 d, e. Brokers disagree on whom a key with a wildcard would reach.
+pub(crate) fn check_published_key(key: &EntityKey) -> Result<(), MalError> {
+    if !has_wildcard(key) {
+        return Ok(());
+    }
+    let cause =
+        format_args!("a published key must not hold a wildcard (* or 0), and this is {key:?}");
+    Err(MalError::new(StandardError::Unknown).with_cause(cause))
 }

@@ -1,6 +1,6 @@
 //! Matching in MAL v3, as ESA's broker and its test bed do it.
 
-use std::vec::Vec;
+use alloc::vec::Vec;
 
 use super::Selection;
 use crate::{

@@ -40,7 +40,6 @@ pub struct Rest<'a> {
     pub(crate) data: &'a [u8],
 }
 
-#[cfg(feature = "tokio")]
 impl<'a> Rest<'a> {
     /// Octets that have no flags in a bit field.
     pub(crate) const fn of(data: &'a [u8]) -> Self {

@@ -222,7 +222,7 @@ impl Destination {
             uri: uri.into(),
             broker: None,
             wire: Wire::default(),
-            extras: Extras { session_name: Identifier::from_static("LIVE"), ..Extras::default() },
+            extras: Extras::of_initiator(),
             timeout: None,
             reply_to: None,
             early_notify: EarlyNotify::Fault,

@@ -2,6 +2,8 @@
 
 mod consumer;
 mod provider;
+mod served;
 
 pub(crate) use consumer::{ConsumerState, Form, Verdict};
 pub(crate) use provider::ProviderState;
+pub(crate) use served::find_operation;

@@ -1,5 +1,5 @@
 use super::Form;
-use crate::message::Stage;
+use crate::{MalError, StandardError, message::Stage};
 
 /// The state of a call on the provider's side.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,6 +11,20 @@ impl ProviderState {
     /// The state after the first message has come.
     pub(crate) fn after(initial: Stage) -> Self {
         Self { due: initial.answer() }
+    }
+
+    /// The stage that ends a call which began with `initial`, unless that is a SEND.
+    pub(crate) fn last_stage(initial: Stage) -> Option<Stage> {
+        match initial {
+            Stage::Invoke => Some(Stage::InvokeResponse),
+            Stage::Progress => Some(Stage::ProgressResponse),
+            _ => initial.answer(),
+        }
+    }
+
+    /// The error for a stage that it does not [allow](Self::allows) (3.3.4).
+    pub(crate) fn not_due(stage: Stage) -> MalError {
+        MalError::new(StandardError::IncorrectState).with_cause(format_args!("{stage} is not due"))
     }
 
     /// The stage that must be sent next but for updates, and so the one that a failure replaces.

@@ -4,12 +4,26 @@ use alloc::vec::Vec;
 
 use bytes::Bytes;
 
-use super::{Layout, read_parts, write_parts};
+use super::{Layout, WriteBody, read_parts, write_parts};
 use crate::{
     Element, Encoding, ErrorCode, MalError,
     codec::{Problem, Result, Setting, Slot, Source, read_value},
     schema::{AttributeKind, ErrorType, Operation, Value},
 };
+
+/// Sends an error; without its extra information if `send` fails for not encoding that.
+pub(crate) fn with_fallback<E>(
+    error: &MalError,
+    mut send: impl FnMut(WriteBody<'_>) -> core::result::Result<(), E>,
+    is_of_encoding: impl Fn(&E) -> bool,
+) -> core::result::Result<(), E> {
+    match send(&|setting, buffer| write_error(error, setting, buffer)) {
+        Err(failure) if is_of_encoding(&failure) => {
+            send(&|setting, buffer| write_error(&MalError::new(error.code()), setting, buffer))
+        }
+        sent => sent,
+    }
+}
 
 pub(crate) fn write_error(
     error: &MalError,

@@ -39,6 +39,13 @@ pub(crate) struct Extras {
     pub(crate) supplements: Vec<NamedValue>,
 }
 
+impl Extras {
+    /// Those of a consumer or publisher that has set none.
+    pub(crate) fn of_initiator() -> Self {
+        Self { session_name: Identifier::from_static("LIVE"), ..Self::default() }
+    }
+}
+
 /// For each field a getter, and a setter that also makes the field present.
 macro_rules! fields {
     ($($(#[$doc:meta])* $($path:ident).+ : $get:ident -> $view:ty, $set:ident($value:ty) $(, $optional:ident)?;)*) => {$(
@@ -199,7 +206,6 @@ impl Header {
     }
 }
 
-#[cfg(feature = "tokio")]
 impl Header {
     /// The memory that it keeps alive, roughly. A peer can make a header as long as a message.
     pub(crate) fn held(&self) -> usize {

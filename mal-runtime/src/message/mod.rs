@@ -12,6 +12,8 @@ mod parts;
 mod stage;
 mod whole;
 
+pub(crate) mod update;
+
 use bytes::Bytes;
 
 pub use body::{Body, Parts};
@@ -21,13 +23,16 @@ pub use outgoing::Outgoing;
 pub use stage::Stage;
 
 pub(crate) use columns::{mismatch, write_values};
-pub(crate) use error_body::{read_error, write_error};
+#[cfg(all(feature = "spp", feature = "tokio"))]
+pub(crate) use error_body::write_error;
+pub(crate) use error_body::{read_error, with_fallback};
 pub(crate) use header::Extras;
 pub(crate) use layout::Layout;
 pub(crate) use omitted::Omitted;
 pub(crate) use outgoing::WriteBody;
 pub(crate) use parts::{PartReader, PartWriter, all_taken, read_parts, write_parts};
-pub(crate) use whole::{body_writer, read_body, unreadable};
+pub(crate) use update::write_v1_publish;
+pub(crate) use whole::{body_writer, read_body, read_counted, unreadable};
 
 use crate::codec::{Encoding, Format};
 
@@ -79,7 +84,6 @@ impl Message {
     }
 
     /// The memory that it keeps alive, roughly.
-    #[cfg(feature = "tokio")]
     pub(crate) fn held(&self) -> usize {
         self.header.held() + self.body.len()
     }

@@ -59,7 +59,6 @@ impl<E: Encoder> PartWriter<'_, E> {
     }
 
     /// Takes all further parts, unread, from a body in the same format.
-    #[cfg(feature = "tokio")]
     pub(crate) fn pass_on(&mut self, rest: crate::codec::Rest<'_>) {
         self.out.append(rest);
         self.layout.by_ref().for_each(drop);

@@ -20,6 +20,16 @@ pub(crate) fn read_body<B: Body>(
         .and_then(|body| parts.finish().map(|()| body)))
 }
 
+/// As [`read_body`], with the memory that it took.
+pub(crate) fn read_counted<B: Body>(
+    setting: Setting<'_>,
+    layout: Layout,
+    octets: &Bytes,
+) -> Result<(B, usize)> {
+    read_parts!(setting, layout, octets, |parts| B::read(parts)
+        .and_then(|body| parts.finish().map(|()| (body, parts.input.claimed()))))
+}
+
 /// What appends the body of one stage, in whichever format it is asked for.
 pub(crate) fn body_writer<B: Body>(
     operation: Option<&'static Operation>,

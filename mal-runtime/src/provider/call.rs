@@ -8,7 +8,7 @@ use std::{
 
 use super::{Station, replier::Replier};
 use crate::{
-    MalError, StandardError, Uri,
+    MalError, Uri,
     codec::Format,
     context::Peer,
     interaction::{Form, ProviderState},
@@ -86,8 +86,7 @@ impl Call {
         let (replier, mut state) = (self.replier(), lock(&self.0.state));
         if !state.allows(stage) {
             drop(state);
-            let error = MalError::new(StandardError::IncorrectState)
-                .with_cause(format_args!("{stage} is not due"));
+            let error = ProviderState::not_due(stage);
             self.fail(&error);
             return Err(error);
         }
@@ -123,7 +122,7 @@ impl Call {
 
     /// Ends the call with what its handler returned.
     pub(super) fn finish<R: Body>(&self, result: Result<R, MalError>) {
-        match (result, self.last_stage()) {
+        match (result, ProviderState::last_stage(self.0.request.stage)) {
             (Err(error), None) => {
                 tracing::warn!(operation = self.0.operation.name(), %error, "the handler of a SEND failed")
             }
@@ -153,14 +152,6 @@ impl Call {
             Stage::InvokeAck
         } else {
             Stage::ProgressAck
-        }
-    }
-
-    fn last_stage(&self) -> Option<Stage> {
-        match self.0.operation.pattern() {
-            Pattern::Invoke => Some(Stage::InvokeResponse),
-            Pattern::Progress => Some(Stage::ProgressResponse),
-            _ => self.0.request.stage.answer(),
         }
     }
 }

@@ -13,6 +13,7 @@ use crate::{
     Listen, MalError, StandardError,
     broker::{Broker, FilterValues},
     context::{NotifyId, Wire},
+    interaction::find_operation,
     message::Header,
     schema::{Operation, Service},
     sync::lock,
@@ -81,30 +82,9 @@ impl Offer {
         &self,
         header: &Header,
     ) -> Result<(&'static Operation, Option<Handler>), MalError> {
-        let id = header.operation;
-        let mut nearest = (0, StandardError::UnsupportedArea);
-        for handlers in lock(&self.services).iter() {
-            let (service, area) = (handlers.service, handlers.service.area());
-            let reached = if (area.mal_version(), area.number()) != (header.version, id.area) {
-                continue;
-            } else if area.version() != id.area_version {
-                (1, StandardError::UnsupportedAreaVersion)
-            } else if service.number() != id.service {
-                (2, StandardError::UnsupportedService)
-            } else {
-                match service
-                    .operation(id.operation)
-                    .filter(|found| found.pattern() == header.stage.pattern())
-                {
-                    Some(operation) => return Ok((operation, handlers.handler(operation))),
-                    None => (3, StandardError::UnsupportedOperation),
-                }
-            };
-            nearest = std::cmp::max_by_key(nearest, reached, |(depth, _)| *depth);
-        }
-        let (version, pattern) = (header.version, header.stage.pattern());
-        Err(MalError::new(nearest.1)
-            .with_text(format_args!("no {pattern} of {version} is served as {id}")))
+        let services = lock(&self.services);
+        let (operation, handlers) = find_operation(services.iter(), |own| own.service, header)?;
+        Ok((operation, handlers.handler(operation)))
     }
 }
 

@@ -4,7 +4,7 @@ use crate::{
     MalError, MalVersion, StandardError, Time,
     codec::{CodecError, Format, Setting},
     context::{Peer, SendError, Wire},
-    message::{Body, Header, Layout, Stage, WriteBody, read_parts, write_error},
+    message::{Body, Header, Layout, Stage, WriteBody, read_counted},
     schema::Operation,
 };
 
@@ -28,9 +28,8 @@ impl<'a> Replier<'a> {
 
     /// Reads a body, with the memory that it took.
     pub(super) fn read<B: Body>(&self, stage: Stage, body: &Bytes) -> Result<(B, usize), MalError> {
-        read_parts!(self.setting(), self.layout(stage), body, |parts| B::read(parts)
-            .and_then(|body| parts.finish().map(|()| (body, parts.input.claimed()))))
-        .map_err(|error| self.unreadable(&error))
+        read_counted(self.setting(), self.layout(stage), body)
+            .map_err(|error| self.unreadable(&error))
     }
 
     pub(super) fn unreadable(&self, error: &CodecError) -> MalError {
@@ -84,11 +83,11 @@ fn with_fallback(
     error: &MalError,
     send: impl Fn(WriteBody<'_>) -> Result<(), SendError>,
 ) -> Result<(), SendError> {
-    match send(&|setting, buffer| write_error(error, setting, buffer)) {
-        Err(SendError::Failed(cause)) if cause.is(StandardError::BadEncoding) => {
+    crate::message::with_fallback(error, send, |failure| match failure {
+        SendError::Failed(cause) if cause.is(StandardError::BadEncoding) => {
             tracing::warn!(code = %error.code(), %cause, "sending an error without its extra information");
-            send(&|setting, buffer| write_error(&MalError::new(error.code()), setting, buffer))
+            true
         }
-        sent => sent,
-    }
+        _ => false,
+    })
 }

@@ -45,13 +45,7 @@ impl Keys for EntityKey {
     const VERSION: MalVersion = MalVersion::V1;
 
     fn into_wire(self, _: &[(Identifier, AttributeKind)]) -> Result<WireKeys, MalError> {
-        // CCSDS 521.0-B-2, 3.5.6.4 d, e. Brokers disagree on whom such a key would reach.
-        if crate::broker::has_wildcard(&self) {
-            let cause = format_args!(
-                "a published key must not hold a wildcard (* or 0), and this is {self:?}"
-            );
-            return Err(MalError::new(StandardError::Unknown).with_cause(cause));
-        }
+        crate::broker::check_published_key(&self)?;
         Ok(WireKeys { entity: self, values: Vec::new() })
     }
 

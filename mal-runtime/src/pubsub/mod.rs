@@ -7,14 +7,14 @@ mod notify;
 mod publication;
 mod registration;
 mod subscription;
-mod update;
 
 pub use filter::Filter;
 pub use key_set::KeySet;
 pub use keys::{Key, KeyOf, Keys, KeysByName, NamedKeys};
 pub use publication::Publication;
 pub use subscription::Subscription;
-pub use update::Update;
+
+use crate::Update;
 
 /// For `__private` to re-export.
 pub(crate) mod support {

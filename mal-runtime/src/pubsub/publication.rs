@@ -13,9 +13,8 @@ use crate::{
     codec::{Result as CodecResult, Setting},
     consumer::{SendBody, within},
     interaction::ConsumerState,
-    message::{Body, Header, Layout, Stage, body_writer, write_parts},
+    message::{Body, Header, Layout, Stage, body_writer, write_parts, write_v1_publish},
     schema::Operation,
-    v1,
     v3::{self, AttributeType, NullableAttribute},
 };
 
@@ -207,25 +206,15 @@ impl<K: Keys, B: Body> Publication<K, B> {
             self.header.set_domain(domain.to_vec());
         }
         let now = Time::now();
-        let headers = updates.iter_mut().map(|update| v1::UpdateHeader {
-            timestamp: update.timestamp.unwrap_or(now),
-            source_uri: update.source.take().map_or_else(|| self.header.from.clone(), Into::into),
-            update_type: update.update_type,
-            key: mem::take(&mut update.keys.entity),
+        let headers = updates.iter_mut().map(|update| {
+            let key = mem::take(&mut update.keys.entity);
+            update.take_v1_header(key, &self.header.from, now)
         });
         let (headers, operation): (Vec<_>, _) =
             (headers.collect(), self.registration.open.operation());
         self.send(&|setting, buffer| {
-            write_parts!(
-                setting,
-                Layout::new(Some(operation), Stage::Publish, setting.format.rules()),
-                buffer,
-                |parts| {
-                    parts.write(&headers).and_then(|()| {
-                        B::write_columns(updates.iter().map(|update| &update.body), parts)
-                    })
-                }
-            )
+            let bodies = updates.iter().map(|update| &update.body);
+            write_v1_publish(operation, &headers, bodies, setting, buffer)
         })
     }
 

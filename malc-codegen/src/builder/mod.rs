@@ -34,6 +34,7 @@ pub struct Builder {
     loader: Loader,
     allowed: Vec<Code>,
     sides: Sides,
+    sync_provider: bool,
     serde: bool,
     name: Option<String>,
     package: Option<Package>,
@@ -79,6 +80,14 @@ impl Builder {
     /// Which sides of each service get code. The default is both.
     pub fn sides(mut self, sides: Sides) -> Self {
         self.sides = sides;
+        self
+    }
+
+    /// Whether each service also gets the module `sync_provider`, for flight software that has no
+    /// executor. By default it does not. It is for MAL v1, and needs the feature `spp` of
+    /// `mal-runtime`. With [`Sides::TypesOnly`] the code needs no `std`.
+    pub fn sync_provider(mut self, enabled: bool) -> Self {
+        self.sync_provider = enabled;
         self
     }
 
@@ -145,7 +154,9 @@ impl Builder {
         );
         Ok(Generated::new(
             files,
-            self.package.clone(),
+            self.package
+                .clone()
+                .map(|package| package.needing_spp(self.sync_provider)),
             run.warnings,
             run.model.mal,
         ))
@@ -163,6 +174,12 @@ impl Builder {
         if loaded.inputs.is_empty() {
             return Err(Error::option("no specification was given"));
         }
+        if self.sync_provider && model.mal.version != MalVersion::V1 {
+            return Err(Error::option(format!(
+                "the synchronous provider speaks MAL/SPP, which carries MAL v1, and this run is for {}",
+                model.mal
+            )));
+        }
         let externs = resolve::externs(&model, &self.externs)?;
         let extras = resolve::extras(&model, &externs, &self.derives, &self.attributes)?;
         let (names, renamed) = Names::of(&model, |area| externs.contains_key(&area));
@@ -178,6 +195,7 @@ impl Builder {
             options: Options {
                 target,
                 sides: self.sides,
+                sync_provider: self.sync_provider,
                 serde: self.serde,
                 externs,
                 extras,

@@ -21,6 +21,7 @@ mod paths;
 mod print;
 mod provider;
 mod service;
+mod sync_provider;
 
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, quote};

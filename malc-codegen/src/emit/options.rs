@@ -47,6 +47,7 @@ pub(crate) enum Target {
 pub(crate) struct Options {
     pub(crate) target: Target,
     pub(crate) sides: Sides,
+    pub(crate) sync_provider: bool,
     /// Only for [`Target::Module`]; the others have a feature.
     pub(crate) serde: bool,
     pub(crate) externs: HashMap<AreaIndex, ExternPath>,

@@ -11,14 +11,14 @@ use crate::model::{MessageKind, OperationIndex, Pattern, ServiceIndex};
 use crate::names::{Name, OperationNames};
 
 /// An operation that the provider handles, which is any but PUBSUB.
-struct Handler<'a> {
-    index: OperationIndex,
-    names: &'a OperationNames,
-    bodies: Vec<Body<'a>>,
+pub(super) struct Handler<'a> {
+    pub(super) index: OperationIndex,
+    pub(super) names: &'a OperationNames,
+    pub(super) bodies: Vec<Body<'a>>,
 }
 
 impl Handler<'_> {
-    fn body(&self, kind: MessageKind) -> Option<&Body<'_>> {
+    pub(super) fn body(&self, kind: MessageKind) -> Option<&Body<'_>> {
         self.bodies.iter().find(|body| body.message.kind == kind)
     }
 
@@ -30,10 +30,13 @@ impl Handler<'_> {
         self.body(MessageKind::Response)
     }
 
+    pub(super) fn response(&self) -> TokenStream {
+        self.body(MessageKind::Response)
+            .map_or(quote!(()), Body::ty)
+    }
+
     fn output(&self) -> TokenStream {
-        let response = self
-            .body(MessageKind::Response)
-            .map_or(quote!(()), Body::ty);
+        let response = self.response();
         if self.guarded_response().is_some() {
             quote!(__rt::Response<#response>)
         } else {
@@ -43,7 +46,11 @@ impl Handler<'_> {
 }
 
 impl Emitter<'_> {
-    pub(super) fn provider(&self, service: ServiceIndex) -> Option<TokenStream> {
+    /// The operations that a provider handles, and those that it publishes.
+    pub(super) fn handlers(
+        &self,
+        service: ServiceIndex,
+    ) -> (Vec<Handler<'_>>, Vec<OperationIndex>) {
         let operations = self.model[service].operations.iter();
         let (published, handled): (Vec<_>, Vec<_>) =
             operations.partition(|&&operation| self.model[operation].pattern == Pattern::PubSub);
@@ -52,7 +59,11 @@ impl Emitter<'_> {
             names: &self.names[index],
             bodies: self.bodies(index),
         };
-        let handlers: Vec<_> = handled.into_iter().map(handler).collect();
+        (handled.into_iter().map(handler).collect(), published)
+    }
+
+    pub(super) fn provider(&self, service: ServiceIndex) -> Option<TokenStream> {
+        let (handlers, published) = self.handlers(service);
         let methods = handlers.iter().map(|handler| self.trait_method(handler));
         let routes = handlers.iter().map(|handler| self.route(handler));
         let calls = handlers.iter().map(|handler| self.call_type(handler));

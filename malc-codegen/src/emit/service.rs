@@ -29,6 +29,8 @@ impl Emitter<'_> {
         let operations = module(quote!(operations), &operations_doc, operations.collect());
         let (errors, com) = (self.service_errors(index), self.com_modules(index));
         let sides = self.sides(index);
+        let is_wanted = self.options.sync_provider && !service.operations.is_empty();
+        let sync_provider = is_wanted.then(|| self.sync_provider(index)).flatten();
         let [number_doc, descriptor_doc] = [
             "The service's number.",
             "Describes the service at run time.",
@@ -45,6 +47,7 @@ impl Emitter<'_> {
             #errors
             #com
             #sides
+            #sync_provider
         };
         module(&self.names[index].module, &doc, items)
     }

@@ -26,6 +26,7 @@ pub(crate) struct OperationNames {
     /// The bindings that stand beside the parts of the first message.
     pub(crate) call_argument: Name,
     pub(crate) provider_argument: Name,
+    pub(crate) outbox_argument: Name,
     /// The struct of its subscription keys, and the field and the constant of each.
     pub(crate) keys: Name,
     pub(crate) key_fields: Vec<Name>,
@@ -95,6 +96,7 @@ impl<'a> Namer<'a> {
                 parts,
                 call_argument: arguments.invent("call"),
                 provider_argument: arguments.invent("provider"),
+                outbox_argument: arguments.invent("outbox"),
                 keys: type_names[position].clone(),
                 key_fields: self.keys(operation, Case::Snake),
                 key_constants: self.keys(operation, Case::Shouty),

@@ -16,6 +16,7 @@ pub struct Package {
     name: String,
     /// The runtime first.
     dependencies: Vec<(String, Source)>,
+    needs_spp: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -34,6 +35,7 @@ impl Package {
         Self {
             name: name.into(),
             dependencies: vec![runtime],
+            needs_spp: false,
         }
     }
 
@@ -97,6 +99,10 @@ impl Package {
         Ok(())
     }
 
+    pub(crate) fn needing_spp(self, needs_spp: bool) -> Self {
+        Self { needs_spp, ..self }
+    }
+
     pub(super) fn manifest(&self, folder: &Path) -> Result<File, Error> {
         let folder = resolved(folder)?;
         let mut dependencies = String::new();
@@ -107,7 +113,13 @@ impl Package {
                     format!("path = {}", quoted(&dependency_path(name, path, &folder)?))
                 }
             };
-            dependencies += &format!("{name} = {{ {source}, default-features = false }}\n");
+            let features = if self.needs_spp && name == RUNTIME {
+                r#", features = ["spp"]"#
+            } else {
+                ""
+            };
+            dependencies +=
+                &format!("{name} = {{ {source}, default-features = false{features} }}\n");
         }
         let (name, rust_version) = (&self.name, env!("CARGO_PKG_RUST_VERSION"));
         let mut text = format!(

@@ -35,6 +35,10 @@ pub(crate) struct Generate {
     #[arg(long, value_name = "WHAT")]
     only: Option<Only>,
 
+    /// Add a synchronous provider for flight software (MAL v1). With --only types it needs no std
+    #[arg(long)]
+    sync_provider: bool,
+
     /// Implement serde's traits. A package has a feature for that in any case
     #[arg(long)]
     serde: bool,
@@ -102,6 +106,7 @@ impl Generate {
             .options
             .builder()
             .serde(self.serde)
+            .sync_provider(self.sync_provider)
             .sides(match self.only {
                 None => Sides::Both,
                 Some(Only::Consumer) => Sides::ConsumerOnly,

@@ -23,6 +23,8 @@ fn every_usable_set_becomes_a_package_without_warnings() {
         );
         if REPAIRED.contains(&name.as_str()) {
             workspace.package(&package, &[&path, &"--mal", &mal, &"--lenient"]);
+        } else if set["status"] != "defective" && mal == "1" {
+            workspace.package(&package, &[&path, &"--mal", &mal, &"--sync-provider"]);
         } else if set["status"] != "defective" {
             workspace.package(&package, &[&path, &"--mal", &mal]);
         }

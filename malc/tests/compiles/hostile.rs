@@ -6,7 +6,8 @@ use fastrand::Rng;
 
 use crate::workspace::Workspace;
 
-const NAMES: &str = "self Self SELF super crate type gen async mod fn try dyn box _ __ _1 _2 1 _rt __rt _a a a_ A \
+const NAMES: &str = "outbox P \
+    self Self SELF super crate type gen async mod fn try dyn box _ __ _1 _2 1 _rt __rt _a a a_ A \
     Option Result Vec Box String Some None Ok Err Default Clone Copy Debug Eq Hash From Into Send Sync Drop Sized \
     core std alloc mal_runtime serde rustfmt lib main u8 i32 bool usize str f64 \
     new connect client withTimeout clone from into default fmt eq hash cmp next len is_empty deref drop as_ref \
@@ -248,7 +249,11 @@ fn specifications_drawn_from_hostile_names_compile_without_warnings() {
         workspace.write(&file, &Draw::specification(seed, v3));
         workspace.package(
             &format!("seed-{seed}"),
-            &[&file, &"--mal", &if v3 { "3" } else { "1" }],
+            &[
+                &file,
+                &if v3 { "--mal=3" } else { "--mal=1" },
+                &if v3 { "--serde" } else { "--sync-provider" },
+            ],
         );
     }
     workspace.assert_lints_pass("--all-features");

@@ -133,7 +133,6 @@ impl Document for Input<'_> {
 /// What the readers of the binary encodings offer too.
 impl<'a> Tokens<'a, Input<'a>> {
     /// The parts that have not been read.
-    #[cfg(feature = "tokio")]
     pub(crate) fn rest(&self) -> Rest<'a> {
         Rest::of(self.document.tree.parts_from(self.document.next))
     }
@@ -147,7 +146,6 @@ impl<'a> Tokens<'a, Input<'a>> {
     }
 
     /// The memory that has been claimed, with the input's size.
-    #[cfg(feature = "tokio")]
     pub(crate) fn claimed(&self) -> usize {
         self.document.tree.claimed()
     }

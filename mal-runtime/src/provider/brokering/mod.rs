@@ -13,7 +13,7 @@ pub(super) use notify::end_subscriptions;
 use super::{dispatch::Arrival, offer::Audience, replier::Replier};
 use crate::{
     Identifier, MalError, MalVersion, StandardError,
-    broker::{First, Interest, OfferedKeys, Register},
+    broker::{First, Interest, OfferedKeys, Register, only_own_publishers},
     context::{Origin, Pause},
     message::{Body, Header, Stage, body_writer, read_parts},
     schema::{Operation, Pattern},
@@ -189,8 +189,7 @@ fn register_publisher(
 ) -> Result<Option<Pause>, MalError> {
     let (peer, header, offer) = (arrival.peer, &arrival.message.header, &arrival.station.offer);
     if offer.audience == Audience::Private && peer.origin != Origin::Local {
-        return Err(MalError::new(StandardError::AuthorisationFailed)
-            .with_text("only its own provider publishes to a private broker"));
+        return Err(only_own_publishers());
     }
     let (keys, size) = match header.version {
         MalVersion::V1 => {

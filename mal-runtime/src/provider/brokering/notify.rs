@@ -8,12 +8,12 @@ use std::{
 use tokio::time::{Instant, timeout_at};
 
 use crate::{
-    MalError, MalVersion, StandardError, Time,
-    broker::{First, LinkId, Published},
+    MalError, StandardError, Time,
+    broker::{First, LinkId, Published, follow_publish},
     codec::Format,
     context::{NotifyId, Pause, Peer, SendError},
     limits::too_many,
-    message::{Header, Omitted, Stage},
+    message::{Header, Stage},
     provider::{Offer, Station, dispatch::Arrival, replier::Replier},
     schema::Operation,
     sync::lock,
@@ -34,28 +34,13 @@ pub(crate) struct Subscriber {
 
 impl Subscriber {
     pub(super) fn new(arrival: &Arrival<'_>, first: First) -> Self {
-        let mut header = super::reply_header(arrival, Stage::Notify, Some(first));
-        header.transaction_id = first.transaction_id;
-        // The domain and zone will be the publisher's, whatever the subscriber left out.
-        header.omitted = Omitted::default();
+        let header = first.notify_header(super::reply_header(arrival, Stage::Notify, None));
         Self {
             peer: arrival.peer.clone(),
             station: arrival.station.clone(),
             format: arrival.format.clone(),
             header,
         }
-    }
-
-    fn header_for(&mut self, publish: &Header, now: Time) -> &Header {
-        let header = &mut self.header;
-        (header.timestamp, header.operation) = (now, publish.operation);
-        if header.version == MalVersion::V1
-            && (header.domain(), header.network_zone())
-                != (publish.domain(), publish.network_zone())
-        {
-            header.set_domain(publish.domain().to_vec()).set_network_zone(publish.network_zone());
-        }
-        header
     }
 }
 
@@ -85,7 +70,7 @@ pub(super) fn publish(
         &published.updates,
         &core.limits,
         |id, subscriber, selection| {
-            subscriber.header_for(header, now);
+            follow_publish(&mut subscriber.header, header, now);
             let Subscriber { peer, station, format, header } = subscriber;
             if is_hopeless(peer) {
                 return hopeless.push(peer.id);

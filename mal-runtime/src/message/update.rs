@@ -1,9 +1,11 @@
-use std::vec::Vec;
+use alloc::vec::Vec;
 
+use super::{Body, Header, Layout, Stage, write_parts};
 use crate::{
-    Identifier, IntoPart, Time,
-    message::Header,
-    v1::{EntityKey, UpdateType},
+    Identifier, IntoPart, Time, Uri,
+    codec::{Result, Setting},
+    schema::Operation,
+    v1::{EntityKey, UpdateHeader, UpdateType},
 };
 
 /// One update, with the keys `K` and the body `B`: as a subscriber gets it, or as a publisher
@@ -15,11 +17,11 @@ pub struct Update<K, B> {
     pub keys: K,
     /// The fields that the operation declares: `()` for none, and a tuple for several.
     pub body: B,
-    pub(super) source: Option<Identifier>,
-    pub(super) domain: Option<Vec<Identifier>>,
-    pub(super) timestamp: Option<Time>,
-    pub(super) update_type: UpdateType,
-    pub(super) header: Option<Header>,
+    pub(crate) source: Option<Identifier>,
+    pub(crate) domain: Option<Vec<Identifier>>,
+    pub(crate) timestamp: Option<Time>,
+    pub(crate) update_type: UpdateType,
+    pub(crate) header: Option<Header>,
 }
 
 impl<K, B> Update<K, B> {
@@ -28,7 +30,7 @@ impl<K, B> Update<K, B> {
         Self::of(keys.into(), body.into_part())
     }
 
-    pub(super) fn of(keys: K, body: B) -> Self {
+    pub(crate) fn of(keys: K, body: B) -> Self {
         Self {
             keys,
             body,
@@ -65,10 +67,25 @@ impl<K, B> Update<K, B> {
     }
 
     /// A v1 update has its domain from the header of its NOTIFY.
-    pub(super) fn own_domain(&self) -> Option<&[Identifier]> {
+    pub(crate) fn own_domain(&self) -> Option<&[Identifier]> {
         let in_header =
             self.header.as_ref().filter(|header| header.mal_version() == crate::MalVersion::V1);
         self.domain.as_deref().or(in_header.map(Header::domain))
+    }
+
+    /// Its v1 header, where what it does not say is the publisher's.
+    pub(crate) fn take_v1_header(
+        &mut self,
+        key: EntityKey,
+        publisher: &Uri,
+        now: Time,
+    ) -> UpdateHeader {
+        UpdateHeader {
+            timestamp: self.timestamp.unwrap_or(now),
+            source_uri: self.source.take().map_or_else(|| publisher.clone(), Into::into),
+            update_type: self.update_type,
+            key,
+        }
     }
 
     /// The header of the NOTIFY that brought it.
@@ -101,4 +118,19 @@ impl<B> Update<EntityKey, B> {
     pub fn update_type(&self) -> UpdateType {
         self.update_type
     }
+}
+
+/// Appends the body of a v1 PUBLISH.
+#[allow(clippy::ptr_arg, reason = "a MAL list is a Vec")]
+pub(crate) fn write_v1_publish<'a, B: Body>(
+    operation: &'static Operation,
+    headers: &Vec<UpdateHeader>,
+    bodies: impl ExactSizeIterator<Item = &'a B> + Clone,
+    setting: Setting<'_>,
+    buffer: &mut Vec<u8>,
+) -> Result<()> {
+    let layout = Layout::new(Some(operation), Stage::Publish, setting.format.rules());
+    write_parts!(setting, layout, buffer, |parts| {
+        parts.write(headers).and_then(|()| B::write_columns(bodies, parts))
+    })
 }
