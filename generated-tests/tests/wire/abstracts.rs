@@ -57,7 +57,7 @@ fn kept(encoding: Encoding, element: Element) -> Element {
 
 #[test]
 fn an_unknown_type_in_the_last_part_is_kept_and_can_be_downcast() {
-    for encoding in Encoding::all() {
+    for encoding in Encoding::binary() {
         let element = kept(encoding, Element::new(stranger()));
         let Value::Opaque(opaque) = element.value() else {
             panic!("{element:?}")
@@ -88,7 +88,7 @@ fn an_unknown_type_in_the_last_part_is_kept_and_can_be_downcast() {
 
 #[test]
 fn an_opaque_value_is_passed_on_behind_other_flags() {
-    for encoding in Encoding::all() {
+    for encoding in Encoding::binary() {
         let body = |element| (None::<u16>, Some(element));
         let passed = message(
             &ignorant(encoding),
@@ -197,7 +197,7 @@ fn an_unknown_subtype_is_the_variant_other_and_a_known_stranger_is_an_error() {
 
 #[test]
 fn updates_of_an_unknown_type_pass_from_a_publish_to_a_notify() {
-    for encoding in Encoding::all() {
+    for encoding in Encoding::binary() {
         let (headers, labels) = (
             vec![Some(v1::UpdateHeader::default()); 2],
             List::<String>::from([None, None]),

@@ -68,7 +68,7 @@ fn every_attribute_has_its_tag_in_each_dialect_and_encoding() {
         (Dialect::ESA_11, 1),
         (Dialect::ESA_12, 1),
     ] {
-        for encoding in Encoding::all() {
+        for encoding in Encoding::binary() {
             let codec = codec(encoding, dialect.clone());
             let (kinds, mut random) = (
                 AttributeKind::all(dialect.mal_version()),

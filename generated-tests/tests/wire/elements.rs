@@ -112,7 +112,7 @@ fn the_three_reference_streams_of_malc_and_malgo_go_both_ways() {
         .collect::<Map<_, _>>()
         .into();
 
-    for (encoding, length) in Encoding::all().zip([193, 154, 146]) {
+    for (encoding, length) in Encoding::binary().zip([193, 154, 146]) {
         let path = format!("../shared/specs/malc-encodings/c{encoding}binary.ref");
         let octets = std::fs::read(in_repository(&path)).expect(&path);
         assert_eq!(octets.len(), length);

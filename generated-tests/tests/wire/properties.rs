@@ -13,8 +13,9 @@ use crate::typed;
 const ROUNDS: usize = 12;
 
 fn formats() -> impl Iterator<Item = (Codec, Random)> {
-    let codecs = Dialect::all()
-        .flat_map(|dialect| Encoding::all().map(move |encoding| codec(encoding, dialect.clone())));
+    let codecs = Dialect::all().flat_map(|dialect| {
+        Encoding::binary().map(move |encoding| codec(encoding, dialect.clone()))
+    });
     codecs
         .zip(1..)
         .map(|(codec, seed)| (codec.clone(), Random::new(seed, &codec)))

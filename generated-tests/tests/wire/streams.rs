@@ -106,7 +106,7 @@ fn a_failed_encoding_leaves_the_buffer_as_it_was() {
         Some(Time::default()),
         Some(Time::from_unix_millis(i64::MIN)),
     ];
-    for encoding in Encoding::all() {
+    for encoding in Encoding::binary() {
         let mut buffer = vec![1, 2, 3];
         let error = esa(encoding).encode(&times, &mut buffer).unwrap_err();
         assert!(error.to_string().starts_with("[1]: "), "{error}");
@@ -169,7 +169,7 @@ fn what_peers_read_each_in_its_own_way_is_refused() {
 
 #[test]
 fn a_large_blob_shares_the_input_and_a_small_one_does_not_pin_it() {
-    for encoding in Encoding::all() {
+    for encoding in Encoding::binary() {
         for (length, shared) in [(16 << 10, true), ((16 << 10) - 1, false)] {
             let lists = Lists {
                 blobs: Some(vec![Some(vec![7; length].into())]),

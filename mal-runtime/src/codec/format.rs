@@ -24,11 +24,6 @@ impl Encoding {
         Self::binary().chain((version == MalVersion::V3).then_some(Self::Xml))
     }
 
-    /// The same as [`binary`](Self::binary).
-    pub fn all() -> impl Iterator<Item = Self> {
-        Self::binary()
-    }
-
     /// The binary encodings, which both versions have.
     pub fn binary() -> impl Iterator<Item = Self> {
         [Self::Fixed, Self::Varint, Self::Split].into_iter()
