@@ -93,7 +93,8 @@ enum Arrives {
 /// Gives the result of the step that was waiting, and then the stream. After the message come the
 /// awaited acknowledgement if it was not that, the update 9, and the NOTIFY error 70009.
 async fn cell<P: Bodies>(state: State, arrives: Arrives) -> (String, String) {
-    let (consumer, mut peer) = facing_raw::<P>().await;
+    let (consumer, mut peer) =
+        facing_raw_with::<P>(&Context::new(), Destination::refuse_early_notify).await;
     let (mut subscription, known) = match state {
         State::Registering => (None, None),
         _ => Some(subscribed::<P>(&consumer, &mut peer).await).unzip(),
@@ -181,9 +182,8 @@ async fn updates_that_come_with_the_acknowledgement_outlast_a_lost_connection<P:
     );
 }
 
-async fn an_early_notify_can_be_held_until_the_acknowledgement<P: Bodies>() {
-    let (consumer, mut peer) =
-        facing_raw_with::<P>(&Context::new(), Destination::hold_early_notify).await;
+async fn an_early_notify_is_held_until_the_acknowledgement<P: Bodies>() {
+    let (consumer, mut peer) = facing_raw::<P>().await;
     let broker = async {
         let register = peer.expect(Stage::Register).await;
         let known = Known::of::<P>(&peer, &register);
@@ -328,7 +328,7 @@ async fn s14_a_notify_error_that_crosses_a_replacement_ends_the_subscription<P: 
 in_both_versions! {
     each_message_in_each_state_follows_the_state_table
     updates_that_come_with_the_acknowledgement_outlast_a_lost_connection
-    an_early_notify_can_be_held_until_the_acknowledgement
+    an_early_notify_is_held_until_the_acknowledgement
     s3_s4_a_notify_is_routed_whatever_its_transaction_id
     s6_each_subscription_has_an_endpoint_of_its_own
     s7_a_second_deregister_fails_on_this_side

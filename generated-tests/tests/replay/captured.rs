@@ -132,19 +132,18 @@ async fn notified_early(set: fn(Destination) -> Destination) -> Result<Parts, Ma
 }
 
 #[tokio::test]
-async fn a_notify_that_esa_sends_before_its_acknowledgement_can_be_held() {
+async fn a_notify_that_esa_sends_before_its_acknowledgement_is_held() {
     let label = &Captured::named("esa8-notify-before-ack")[0].body[2][0];
-    let update = notified_early(Destination::hold_early_notify)
-        .await
-        .unwrap();
+    let update = notified_early(|destination| destination).await.unwrap();
     assert_eq!(update[0], Some(label.as_str().unwrap().to_owned().into()));
 }
 
 #[tokio::test]
-async fn the_error_for_an_early_notify_names_the_setting_that_holds_it() {
-    let error = notified_early(|destination| destination).await.unwrap_err();
+async fn a_strict_subscriber_refuses_that_notify() {
+    let error = notified_early(Destination::refuse_early_notify)
+        .await
+        .unwrap_err();
     assert!(error.is(StandardError::IncorrectState), "{error}");
-    assert!(error.to_string().contains("hold_early_notify"), "{error}");
 }
 
 #[tokio::test]

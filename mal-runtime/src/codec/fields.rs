@@ -69,8 +69,10 @@ impl<T: Described, E: Encoder> FieldWriter<'_, T, E> {
     fn write_in<N: MaybeNull<Value: Encode>>(&mut self, field: &N, slot: Slot) -> Result<()> {
         let index = self.next;
         self.next += 1;
-        write_nullable(field.get(), N::NULLABLE, self.out, |value, out| value.encode(out, slot))
-            .within(|| Step::Field(T::type_ref().named(), index))
+        write_nullable(field.unless_null(), N::NULLABLE, self.out, |value, out| {
+            value.encode(out, slot)
+        })
+        .within(|| Step::Field(T::type_ref().named(), index))
     }
 }
 

@@ -86,7 +86,7 @@ fn read_sized<N, D: Decoder>(input: &mut D, read: &dyn Fn(&mut D) -> Result<N>) 
 
 impl<N: MaybeNull<Value: Encode>> Encode for Vec<N> {
     fn encode(&self, out: &mut impl Encoder, slot: Slot) -> Result<()> {
-        let entries = self.iter().map(N::get);
+        let entries = self.iter().map(N::unless_null);
         write_entries(entries, Self::type_ref, out, slot, |entry, out| {
             entry.encode(out, Slot::ENTRY)
         })

@@ -92,9 +92,8 @@ impl Exchange {
             Verdict::Deliver => mailbox.push(message),
             Verdict::Fail => mailbox.end(Some(self.reading.error(self.operation, &message))),
             Verdict::Fault => {
-                let remedy = if early { "; see Destination::hold_early_notify" } else { "" };
                 let cause = format_args!(
-                    "{stage} of {} came out of order in {}{remedy}",
+                    "{stage} of {} came out of order in {}",
                     message.header.operation,
                     self.operation.name()
                 );

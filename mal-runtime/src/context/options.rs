@@ -225,7 +225,7 @@ impl Destination {
             extras: Extras::of_initiator(),
             timeout: None,
             reply_to: None,
-            early_notify: EarlyNotify::Fault,
+            early_notify: EarlyNotify::Hold,
             reregistration: Reregistration::FirstId,
         }
     }
@@ -288,12 +288,11 @@ impl Destination {
         self
     }
 
-    /// Keeps a NOTIFY that overtakes the acknowledgement of its REGISTER, for paths that reorder. By
-    /// default it ends the subscription with INCORRECT_STATE, as the standard asks.
-    ///
-    /// Set it for a broker of ESA's, which may notify before it acknowledges.
-    pub fn hold_early_notify(mut self) -> Self {
-        self.early_notify = EarlyNotify::Hold;
+    /// Ends a subscription with INCORRECT_STATE if a NOTIFY overtakes the acknowledgement of its
+    /// REGISTER, as CCSDS 521.0-B-2, 3.5.6.10.2 asks. By default the NOTIFY is held until then, since
+    /// ESA's broker does that to a few in a hundred subscriptions.
+    pub fn refuse_early_notify(mut self) -> Self {
+        self.early_notify = EarlyNotify::Fault;
         self
     }
 

@@ -49,7 +49,7 @@ impl<N: MaybeNull<Value: Encode + Decode> + Send + Sync> Body for N {
         rows: impl ExactSizeIterator<Item = &'a Self> + Clone,
         parts: &mut PartWriter<'_, impl Encoder>,
     ) -> Result<()> {
-        columns::write_typed(rows.map(N::get), parts)
+        columns::write_typed(rows.map(N::unless_null), parts)
     }
 
     fn read_columns(count: usize, parts: &mut PartReader<'_, impl Decoder>) -> Result<Vec<Self>> {
@@ -57,7 +57,7 @@ impl<N: MaybeNull<Value: Encode + Decode> + Send + Sync> Body for N {
     }
 
     fn last_type(&self) -> Option<TypeRef> {
-        self.get()?.actual_type()
+        self.unless_null()?.actual_type()
     }
 }
 

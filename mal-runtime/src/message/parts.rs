@@ -42,7 +42,7 @@ impl<E: Encoder> PartWriter<'_, E> {
     #[inline]
     pub(crate) fn write<N: MaybeNull<Value: Encode>>(&mut self, value: &N) -> Result<()> {
         let part = next_part(&mut self.layout, Some(N::Value::type_ref()))?;
-        write_nullable(value.get(), part.flagged, self.out, |value, out| {
+        write_nullable(value.unless_null(), part.flagged, self.out, |value, out| {
             value.encode(out, part.slot)
         })
         .and_then(|()| self.out.after(|| part.whole()))

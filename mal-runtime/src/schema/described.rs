@@ -28,7 +28,7 @@ pub trait MaybeNull: Sized + 'static + sealed::Sealed {
     #[doc(hidden)]
     const NULLABLE: bool;
     #[doc(hidden)]
-    fn get(&self) -> Option<&Self::Value>;
+    fn unless_null(&self) -> Option<&Self::Value>;
     #[doc(hidden)]
     fn present(value: Self::Value) -> Self;
     #[doc(hidden)]
@@ -47,7 +47,7 @@ impl<T: Described> MaybeNull for T {
     const NULLABLE: bool = false;
 
     #[inline]
-    fn get(&self) -> Option<&T> {
+    fn unless_null(&self) -> Option<&T> {
         Some(self)
     }
 
@@ -67,7 +67,7 @@ impl<T: Described> MaybeNull for Option<T> {
     const NULLABLE: bool = true;
 
     #[inline]
-    fn get(&self) -> Option<&T> {
+    fn unless_null(&self) -> Option<&T> {
         self.as_ref()
     }
 
