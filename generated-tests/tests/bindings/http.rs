@@ -1,15 +1,13 @@
 //! MAL/HTTP, as a peer sees it.
 
 use generated_tests::probe_v3::probe3::main::operations;
-use generated_tests::rig::{Probe, Script, Seen, V1, V3, soon};
+use generated_tests::rig::{Probe, Script, V1, V3, soon};
 use mal_runtime::message::Stage;
-use mal_runtime::schema::Pattern;
-use mal_runtime::transport;
 use mal_runtime::{Client, Context, Dialect, Encoding, Limits, Listen, StandardError, Uri};
 
 use crate::raw::{HOME, Http, Listener, Raw};
 use crate::support::{
-    Binding, SHORT, Served, assert_is, assert_says, connect, echo, header, invoke, message, send,
+    Binding, Served, assert_is, assert_says, connect, echo, header, invoke, message, send,
 };
 
 const HTTP: Binding = Binding::Http;
@@ -21,7 +19,7 @@ async fn served_and_raw() -> (Served, Raw) {
     (served, raw)
 }
 
-async fn raw_provider() -> (Listener, Client) {
+pub(crate) async fn raw_provider() -> (Listener, Client) {
     let provider = Listener::bind(HTTP, HOME).await;
     let consumer = connect(&Context::new(), &provider.uri).await;
     (provider, consumer)
@@ -97,27 +95,6 @@ async fn a_response_that_answers_another_transaction_fails_the_call() {
     };
     let (outcome, ()) = soon(async { tokio::join!(V3::echo(&consumer, ""), answer) }).await;
     assert_says(&outcome.unwrap_err(), "does not answer its request");
-}
-
-#[tokio::test]
-async fn a_later_stage_that_overtakes_the_acknowledgement_waits_for_it() {
-    let (provider, consumer) = raw_provider().await;
-    let answer = async {
-        let mut raw = provider.accept().await;
-        let call = raw.read_http().await.message().header().clone();
-        let mut back = Raw::connect(HTTP, call.uri_from()).await;
-        back.write(&Http::post(&message(&call.reply(Stage::InvokeResponse), &())).octets())
-            .await;
-        // By the time that a later connection has been served, so has this one been read.
-        let stray = message(call.reply(Stage::InvokeResponse).set_transaction_id(1), &());
-        Raw::connect(HTTP, call.uri_from()).await.send(&stray).await;
-        let ack = message(&call.reply(Stage::InvokeAck), &());
-        raw.write(&Http::of("HTTP/1.1 202 Accepted", &ack).octets())
-            .await;
-        assert_eq!(back.read_http().await.status(), 204);
-    };
-    let both = async { tokio::join!(V3::call_empty(&consumer, Pattern::Invoke), answer) };
-    assert_eq!(soon(both).await.0.0, [Seen::Ack, Seen::Response]);
 }
 
 #[tokio::test]
@@ -240,24 +217,6 @@ async fn a_request_cannot_take_the_reply_of_another_connection_by_its_ids() {
 }
 
 #[tokio::test]
-async fn a_call_that_is_given_up_frees_its_place_among_the_parallel_calls() {
-    let served = Served::new(HTTP).await;
-    let context = Context::builder()
-        .transport(transport::Http::new().parallel_calls(1))
-        .build();
-    let consumer = connect(&context, served.uri()).await;
-    let held = V3::call(
-        &consumer.with_timeout(SHORT),
-        Pattern::Request,
-        Script::HoldFirst,
-        0,
-    )
-    .await;
-    assert_is(&held.failed().1, StandardError::DeliveryTimedOut);
-    assert_eq!(V3::echo(&consumer, "hi").await.unwrap(), "hi");
-}
-
-#[tokio::test]
 async fn a_reply_has_the_encoding_of_its_request() {
     let (served, mut raw) = served_and_raw().await;
     let reply = soon(raw.send(&echo(&NAME, served.uri(), "hi")))
@@ -273,23 +232,4 @@ async fn a_service_of_mal_v1_is_refused_by_name() {
         .await
         .unwrap();
     assert_says(&V1::echo(&consumer, "").await.unwrap_err(), "only MAL v3");
-}
-
-#[tokio::test]
-async fn a_first_reply_may_be_posted_before_its_call_is_answered_with_204() {
-    let (provider, consumer) = raw_provider().await;
-    let answer = async {
-        let mut raw = provider.accept().await;
-        let reply = raw
-            .read_http()
-            .await
-            .message()
-            .header()
-            .reply(Stage::RequestResponse);
-        let mut back = Raw::connect(HTTP, reply.uri_to()).await;
-        back.send(&message(&reply, &"ho".to_owned())).await;
-        raw
-    };
-    let (outcome, _) = soon(async { tokio::join!(V3::echo(&consumer, "hi"), answer) }).await;
-    assert_eq!(outcome.unwrap(), "ho");
 }

@@ -5,6 +5,7 @@ mod support;
 
 mod dialling;
 mod http;
+mod http_order;
 mod limits;
 mod links;
 mod raw;

@@ -58,6 +58,9 @@ pub(super) async fn post_all(
                 }
             };
             let Some(item) = item else { return Ok(()) };
+            if !settings.pace.is_zero() {
+                sleep(settings.pace).await;
+            }
             let sender = match pool.take(&mut target, limits).await {
                 Ok(sender) => sender,
                 Err(error) => {

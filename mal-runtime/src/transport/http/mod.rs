@@ -6,7 +6,7 @@ mod order;
 mod pool;
 mod server;
 
-use std::{boxed::Box, net::SocketAddr, sync::Arc};
+use std::{boxed::Box, net::SocketAddr, sync::Arc, time::Duration};
 
 use self::{message::Encoded, order::Gates, server::Responses};
 use super::{
@@ -25,19 +25,40 @@ use crate::{Encoding, MalError, Uri, frame::http::response_status, message::Outg
 #[must_use]
 pub struct Http {
     parallel_calls: usize,
+    progress_end_delay: Duration,
+    pace: Duration,
     gates: Arc<Gates>,
 }
 
 impl Http {
     /// The default settings.
     pub fn new() -> Self {
-        Self { parallel_calls: 256, gates: Arc::default() }
+        Self {
+            parallel_calls: 256,
+            pace: Duration::ZERO,
+            progress_end_delay: Duration::ZERO,
+            gates: Arc::default(),
+        }
     }
 
     /// Sets how many calls to one address may await their first reply, each on a connection of its
     /// own. Further messages wait. The default is 256, and the least is 1.
     pub fn parallel_calls(mut self, calls: usize) -> Self {
         self.parallel_calls = calls.max(1);
+        self
+    }
+
+    /// Holds the response or error that ends a PROGRESS back for this long, so that updates which it
+    /// has overtaken are not lost. ESA POSTs them all at once. By default nothing is held.
+    pub fn delay_progress_end(mut self, delay: Duration) -> Self {
+        self.progress_end_delay = delay;
+        self
+    }
+
+    /// Waits this long before each POST to an address, which bounds their rate. ESA mixes up, or
+    /// reorders, messages that come close together. By default there is no wait.
+    pub fn pace(mut self, pause: Duration) -> Self {
+        self.pace = pause;
         self
     }
 

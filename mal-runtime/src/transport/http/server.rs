@@ -169,9 +169,15 @@ async fn take(
 ) -> Result<Response<Full<Bytes>>, MalError> {
     let (own, header) = (&connection.lane, message.header());
     if !header.stage.is_initial() || header.is_error {
+        let settings = &own.queue.carrier.settings;
+        let ends_progress = header.stage == Stage::ProgressResponse
+            || header.stage == Stage::ProgressUpdate && header.is_error;
+        if ends_progress && !settings.progress_end_delay.is_zero() {
+            tokio::time::sleep(settings.progress_end_delay).await;
+        }
         // A peer that POSTs its first reply may answer the call's POST only afterwards.
         let _turn = match response_status(header.stage) {
-            None => Some(own.queue.carrier.settings.gates.turn(header.transaction_id).await),
+            None => Some(settings.gates.turn(header.transaction_id).await),
             Some(_) => None,
         };
         own.deliver(message, intact.clone()).await?;

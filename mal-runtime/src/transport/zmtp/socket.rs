@@ -18,7 +18,7 @@ use tokio::{
     time::timeout,
 };
 
-use crate::{Limits, context::random_id, sync::lock, transport::two_way::stalled};
+use crate::{Limits, context::random_id, sync::lock};
 
 /// A ZeroMQ context has room for 1023 sockets, and closed ones leave it late.
 const SOCKETS_IN_A_CONTEXT: usize = 512;
@@ -27,6 +27,11 @@ const SOCKETS_IN_A_CONTEXT: usize = 512;
 const NEVER_MILLIS: i32 = i32::MAX / 2;
 /// How far a message may exceed the limit and still be read, so that its sender can be told.
 const TOLERANCE: usize = 1 << 20;
+
+/// libzmq does not tell when it has failed to connect, and meanwhile descriptors are held.
+const DOOR_PATIENCE: Duration = Duration::from_secs(5);
+/// More than twice the descriptors that a context takes to start.
+const SPARE_PAIRS: usize = 8;
 
 /// Ending a context blocks, so they last as long as the process. Each has two threads.
 static CONTEXTS: Mutex<Vec<Arc<zmq::Context>>> = Mutex::new(Vec::new());
@@ -47,7 +52,7 @@ impl Socket {
         kind: zmq::SocketType,
         limits: &Limits,
     ) -> io::Result<(Self, UnixStream)> {
-        let context = context();
+        let context = context()?;
         let socket = context.socket(kind)?;
         // By default a closed socket lingers for ever, and a message may have any size.
         socket.set_linger(0)?;
@@ -65,8 +70,10 @@ impl Socket {
         // own until it is dropped.
         #[allow(deprecated)]
         let socket = AsyncFd::with_interest(socket, Interest::READABLE)?;
-        let stream = timeout(limits.frame_timeout(), door.accept()).await;
-        Ok((Self { socket, _context: context }, stream.map_err(|_| stalled("libzmq"))??))
+        let stream = timeout(DOOR_PATIENCE, door.accept()).await;
+        let absent =
+            |_| io::Error::other("libzmq did not connect; file descriptors may have run out");
+        Ok((Self { socket, _context: context }, stream.map_err(absent)??))
     }
 
     pub(super) fn send(&mut self, parts: impl IntoIterator<Item = Vec<u8>>) -> io::Result<()> {
@@ -105,14 +112,20 @@ fn millis(time: Duration) -> i32 {
     time.as_millis().try_into().unwrap_or(i32::MAX).max(1)
 }
 
-fn context() -> Arc<zmq::Context> {
+fn context() -> io::Result<Arc<zmq::Context>> {
     let mut contexts = lock(&CONTEXTS);
     let roomy = contexts.iter().find(|own| Arc::strong_count(own) <= SOCKETS_IN_A_CONTEXT).cloned();
-    roomy.unwrap_or_else(|| {
-        let context = Arc::new(zmq::Context::new());
-        contexts.push(context.clone());
-        context
-    })
+    if let Some(context) = roomy {
+        return Ok(context);
+    }
+    // libzmq aborts the process if descriptors run out while a context starts, as it does for its
+    // first socket.
+    let spare = (0..SPARE_PAIRS).map(|_| std::os::unix::net::UnixStream::pair());
+    drop(spare.collect::<io::Result<Vec<_>>>()?);
+    let context = Arc::new(zmq::Context::new());
+    context.socket(zmq::PAIR)?;
+    contexts.push(context.clone());
+    Ok(context)
 }
 
 /// A local listener that lasts until libzmq has connected to it.
