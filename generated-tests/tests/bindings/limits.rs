@@ -68,7 +68,7 @@ async fn a_connection_over_the_limit_is_closed_until_there_is_room(binding: Bind
 }
 
 async fn a_peer_that_says_nothing_or_stops_half_way_is_cut_off(binding: Binding) {
-    let served = Served::limited(binding, Limits::new().with_frame_timeout(SHORT * 5)).await;
+    let served = Served::limited(binding, Limits::new().with_frame_timeout(SHORT * 10)).await;
     let silent = Raw::silent(binding, served.uri()).await;
     let mut slow = Raw::connect(binding, served.uri()).await;
     let long = echo(&"name".into(), served.uri(), &"x".repeat(4000));

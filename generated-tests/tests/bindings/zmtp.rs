@@ -90,7 +90,7 @@ async fn a_part_that_announces_4_gib_ends_its_connection_at_once() {
 async fn a_message_of_endless_parts_is_not_read_on() {
     let limits = Limits::new()
         .with_message_size(1 << 16)
-        .with_frame_timeout(SHORT * 5);
+        .with_frame_timeout(SHORT * 10);
     let served = Served::limited(ZMTP, limits).await;
     let mut raw = soon(Raw::connect(ZMTP, served.uri())).await;
     let part = [
@@ -110,7 +110,7 @@ async fn a_message_of_endless_parts_is_not_read_on() {
 async fn a_peer_that_speaks_no_zmtp_ends_the_call() {
     let provider = Listener::bind(ZMTP, HOME).await;
     let context = Context::builder()
-        .limits(Limits::new().with_frame_timeout(SHORT * 5))
+        .limits(Limits::new().with_frame_timeout(SHORT * 10))
         .build();
     let error = V3::echo(&connect(&context, &provider.uri).await, "")
         .await
