@@ -1,6 +1,7 @@
 //! Running as a build script: where the code goes, and what Cargo is told.
 
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use super::Builder;
 use crate::{Error, output};
@@ -23,6 +24,7 @@ impl Builder {
     pub fn compile<P: AsRef<Path>>(&self, paths: impl IntoIterator<Item = P>) -> Result<(), Error> {
         let file = self.output_file()?;
         let run = self.prepare(paths)?;
+        claim(&file)?;
         for input in &run.inputs {
             // A line break would end the instruction, and the rest of the name would be another.
             let sayable = |path: &&Path| {
@@ -69,4 +71,21 @@ impl Builder {
         })?;
         Ok(Path::new(&folder).join(format!("{name}.rs")))
     }
+}
+
+/// Refuses a file that this run of the build script has already written.
+fn claim(file: &Path) -> Result<(), Error> {
+    static WRITTEN: Mutex<Vec<String>> = Mutex::new(Vec::new());
+    // Some file systems ignore case, and a build should fail on all or on none.
+    let key = file.to_string_lossy().to_lowercase();
+    let mut written = WRITTEN.lock().unwrap_or_else(PoisonError::into_inner);
+    if written.contains(&key) {
+        return Err(Error::option(format!(
+            "this build script has already generated {}, and a second `compile` would replace it; \
+             give all specifications to one call, or give each call its own `Builder::name`",
+            file.file_name().unwrap_or_default().display()
+        )));
+    }
+    written.push(key);
+    Ok(())
 }
