@@ -225,6 +225,20 @@ fn keywords_are_raw_or_end_in_an_underscore() {
 }
 
 #[test]
+fn the_later_of_two_names_that_look_alike_gets_a_suffix() {
+    include_hazard!("look_alike_letters");
+    let sample = mo::lab::Sample {
+        kil: 1,
+        kıl_2: 2,
+        tür1: 3,
+        türl_2: 4,
+        pin1: 5,
+        pinl: 6,
+    };
+    assert_eq!(to_value(sample).unwrap()["kıl"], 2);
+}
+
+#[test]
 fn punctuation_separates_words_and_letters_stay() {
     include_hazard!("punctuation_and_letters");
     use mo::ground_lab::{Größe, État, 温度};

@@ -1,6 +1,6 @@
 //! Who gets a name when two want it.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::fmt;
 
 use super::case::{Case, needs_raw_form};
@@ -40,6 +40,9 @@ pub(super) struct Declared<'a> {
 #[derive(Default)]
 pub(super) struct Namespace<'a> {
     taken: HashMap<String, Taken<'a>>,
+    /// A taken name for each skeleton of Unicode TS 39, by which rustc finds `confusable_idents`.
+    /// It is kept from the first name beyond ASCII on, since rustc compares no two ASCII names.
+    looks: Option<HashMap<String, String>>,
 }
 
 struct Taken<'a> {
@@ -57,24 +60,24 @@ impl<'a> Namespace<'a> {
     ) -> (Name, Option<Diagnostic>) {
         let plain = case.convert(declared.name);
         let mut name = plain.clone();
-        while self.taken.contains_key(&name) {
-            let taken = self.taken.get_mut(&plain).expect("it was tried first");
+        let Some(rival) = self.rival(&plain) else {
+            return (self.take(plain, Some(declared)), None);
+        };
+        while self.rival(&name).is_some() {
+            let taken = self.taken.get_mut(&rival).expect("a rival is taken");
             taken.last_suffix += 1;
             name = format!("{}_{}", plain.trim_end_matches('_'), taken.last_suffix);
         }
-        let warning = self
-            .taken
-            .get(&plain)
-            .and_then(|taken| taken.by)
-            .map(|earlier| {
-                let (kind, plain) = (declared.kind, Name(plain));
-                let message = format!(
-                    "the {kind} {} is `{name}` in Rust, since `{plain}` is taken",
-                    declared.name
-                );
-                Diagnostic::warning(Code::Renamed, declared.location, message)
-                    .with_related("this one has the plain name", earlier.location)
-            });
+        let warning = self.taken[&rival].by.map(|earlier| {
+            let reason = match rival == plain {
+                true => format!("`{}` is taken", Name(plain)),
+                false => format!("`{plain}` looks like `{rival}`"),
+            };
+            let (kind, written) = (declared.kind, declared.name);
+            let message = format!("the {kind} {written} is `{name}` in Rust, since {reason}");
+            Diagnostic::warning(Code::Renamed, declared.location, message)
+                .with_related("this one has the plain name", earlier.location)
+        });
         (self.take(name, Some(declared)), warning)
     }
 
@@ -82,7 +85,7 @@ impl<'a> Namespace<'a> {
     /// all of [`declare`](Self::declare).
     pub(super) fn invent(&mut self, name: impl Into<String>) -> Name {
         let mut name = name.into();
-        while self.taken.contains_key(&name) {
+        while self.rival(&name).is_some() {
             name.push('_');
         }
         self.take(name, None)
@@ -93,9 +96,31 @@ impl<'a> Namespace<'a> {
         self.invent(format!("{}{ending}", stem.0.trim_end_matches('_')))
     }
 
+    /// The taken name that is `name`, or that rustc would say looks like it.
+    fn rival(&mut self, name: &str) -> Option<String> {
+        if self.taken.contains_key(name) {
+            return Some(name.to_owned());
+        }
+        if self.looks.is_none() && !name.is_ascii() {
+            // In order, so that the choice between names of one skeleton is the same in every run.
+            let taken: BTreeSet<_> = self.taken.keys().collect();
+            let looks = taken.into_iter().map(|name| (look(name), name.clone()));
+            self.looks = Some(looks.collect());
+        }
+        let alike = self.looks.as_ref()?.get(&look(name))?;
+        (!name.is_ascii() || !alike.is_ascii()).then(|| alike.clone())
+    }
+
     fn take(&mut self, name: String, by: Option<Declared<'a>>) -> Name {
+        if let Some(looks) = &mut self.looks {
+            looks.insert(look(&name), name.clone());
+        }
         self.taken
             .insert(name.clone(), Taken { by, last_suffix: 1 });
         Name(name)
     }
+}
+
+fn look(name: &str) -> String {
+    unicode_security::skeleton(name).collect()
 }

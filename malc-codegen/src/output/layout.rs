@@ -62,11 +62,10 @@ pub(crate) fn folder(
         " The areas of a specification for {}, a module for each.",
         model.mal.version
     );
-    let (no_std, items) = (
-        is_package.then(|| quote!(#![no_std])),
-        emitter.root_items(&skip),
-    );
-    let text = source(quote!(#![doc = #doc] #no_std #declarations #items));
+    // Names of different scopes may look alike, and only a whole crate can allow that.
+    let of_crate = is_package.then(|| quote!(#![no_std] #![allow(confusable_idents)]));
+    let items = emitter.root_items(&skip);
+    let text = source(quote!(#![doc = #doc] #of_crate #declarations #items));
     files.push(File {
         path: PathBuf::from(folder).join(root),
         text,
