@@ -277,6 +277,45 @@ fn a_relative_dependency_is_relative_to_the_package() {
 }
 
 #[test]
+fn a_dependency_in_the_wrong_folder_is_refused() {
+    let project = Project::new();
+    project.write("all/Cargo.toml", "[workspace]\n[workspace.package]\n");
+    project.write(
+        "all/mal-runtime/Cargo.toml",
+        "[package]\nname = 'mal-runtime'\n[lib]\nname = 'other'\n",
+    );
+    let with = |option: &str| format!("test.xml --crate lab --out lab {option}");
+    project.generate(
+        &with("--runtime-path all"),
+        1,
+        "holds a workspace and no package, so it is not the folder of mal-runtime; did you mean all",
+    );
+    project.generate(
+        &with("--dependency base=all/mal-runtime"),
+        1,
+        "holds the package \"mal-runtime\", so it is not the folder of base",
+    );
+    project.generate(&with("--dependency base@"), 2, "NAME=DIR or NAME@VERSION");
+    assert!(!project.path("lab").exists());
+    project.generate(&with("--runtime-path all/mal-runtime"), 0, "3 files");
+}
+
+#[test]
+fn a_package_says_when_it_takes_the_runtime_from_the_registry() {
+    let arguments = "test.xml --crate lab --out lab";
+    Project::new().generate(arguments, 0, "from the registry; --runtime-path DIR");
+}
+
+#[test]
+fn a_package_refuses_an_extern_area_inside_itself() {
+    let project = Project::new();
+    for path in ["crate::coop", "super::coop"] {
+        let arguments = format!("test.xml --crate lab --out lab --extern TestArea={path}");
+        project.generate(&arguments, 1, "must begin with the name of another crate");
+    }
+}
+
+#[test]
 fn an_extern_area_without_its_dependency_draws_a_warning() {
     let arguments = "hen.xml egg.xml test.xml --crate mo --out mo --extern TestArea=lab::test_area";
     Project::new().generate(arguments, 0, "warning: the package needs the crate lab");

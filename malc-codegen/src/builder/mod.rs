@@ -124,7 +124,7 @@ impl Builder {
     }
 
     /// Names the output of [`compile`](Self::compile), for `include_areas!("name")`. A build script
-    /// that generates twice needs this, or the second output replaces the first.
+    /// that generates twice needs this: two outputs of one name are an error.
     pub fn name(mut self, name: impl Into<String>) -> Self {
         self.name = Some(name.into());
         self
@@ -144,6 +144,7 @@ impl Builder {
     ) -> Result<Generated, Error> {
         if let Some(package) = &self.package {
             package.check()?;
+            resolve::in_other_crates(&self.externs)?;
         }
         let run = self.prepare(paths)?;
         let files = output::folder(

@@ -135,3 +135,16 @@ fn select(
         "the selector {selector:?} matches no generated type; {hint}"
     )))
 }
+
+/// A package holds nothing but what is generated, so no extern area can be inside it.
+pub(super) fn in_other_crates(externs: &[(String, String)]) -> Result<(), Error> {
+    for (area, path) in externs {
+        let first = path.split("::").next().map(str::trim);
+        if matches!(first, Some("crate" | "super" | "self")) {
+            return Err(Error::option(format!(
+                "in a package, the path {path:?} of the extern area {area:?} must begin with the name of another crate"
+            )));
+        }
+    }
+    Ok(())
+}

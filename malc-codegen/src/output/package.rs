@@ -182,9 +182,14 @@ fn stands_apart(folder: &Path) -> bool {
 }
 
 fn dependency_path(name: &str, path: &Path, package: &Path) -> Result<String, Error> {
-    if !path.join("Cargo.toml").is_file() {
+    if let Some(fault) = not_the_folder_of(name, path) {
+        let below = path.join(name);
+        let advice = match not_the_folder_of(name, &below) {
+            None => format!("; did you mean {}?", below.display()),
+            Some(_) => String::new(),
+        };
         return Err(Error::option(format!(
-            "{} has no Cargo.toml, so it is not the folder of {name}",
+            "{} {fault}, so it is not the folder of {name}{advice}",
             path.display()
         )));
     }
@@ -200,6 +205,26 @@ fn dependency_path(name: &str, path: &Path, package: &Path) -> Result<String, Er
             path.display()
         ))),
     }
+}
+
+/// Why Cargo would not find the package `name` in `folder`. A manifest in an unusual layout passes.
+fn not_the_folder_of(name: &str, folder: &Path) -> Option<String> {
+    let Ok(manifest) = fs::read_to_string(folder.join("Cargo.toml")) else {
+        return Some("has no Cargo.toml".to_owned());
+    };
+    let lines = || manifest.lines().map(str::trim);
+    let mut package = lines().skip_while(|line| !line.starts_with("[package]"));
+    if package.next().is_none() {
+        let only_workspace = lines().any(|line| line.starts_with("[workspace]"))
+            && !lines().any(|line| line.starts_with("package."));
+        return only_workspace.then(|| "holds a workspace and no package".to_owned());
+    }
+    let (_, value) = package
+        .take_while(|line| !line.starts_with('['))
+        .filter_map(|line| line.split_once('='))
+        .find(|(key, _)| key.trim_end() == "name")?;
+    let found = value.split(['"', '\'']).nth(1)?;
+    (found != name).then(|| format!("holds the package {found:?}"))
 }
 
 /// The absolute path without links or `..`, of a folder that need not exist yet.

@@ -142,6 +142,11 @@ impl Generate {
     }
 
     fn warn_of_missing_dependencies(&self) {
+        if self.package.is_some() && self.runtime_path.is_none() {
+            terminal::note(format_args!(
+                "the package takes mal-runtime from the registry; --runtime-path DIR takes it from a folder"
+            ));
+        }
         for (area, path) in self.externs.iter().filter(|_| self.package.is_some()) {
             let needed = path
                 .trim_start_matches("::")
@@ -175,6 +180,7 @@ fn pair(text: &str) -> Result<(String, String), &'static str> {
 fn dependency(text: &str) -> Result<Dependency, &'static str> {
     let separator = text
         .find(['=', '@'])
+        .filter(|&separator| separator + 1 < text.len())
         .ok_or("write NAME=DIR or NAME@VERSION")?;
     let (name, rest) = (text[..separator].to_owned(), &text[separator + 1..]);
     Ok(match text[separator..].starts_with('=') {
