@@ -33,7 +33,7 @@ pub(crate) fn table(path: &Path) -> Result<Value, String> {
 
 fn parse(text: &str) -> Result<Value, String> {
     if text.trim_start().starts_with('{') {
-        return serde_json::from_str(text).map_err(|error| error.to_string());
+        return serde_json::from_str(text).map_err(|error| format!("{error} (read as JSON)"));
     }
     let table: toml::Table = text.parse().map_err(|error| toml_error(text, &error))?;
     Ok(json(table.into()))
@@ -42,7 +42,8 @@ fn parse(text: &str) -> Result<Value, String> {
 fn toml_error(text: &str, error: &toml::de::Error) -> String {
     let before = error.span().and_then(|span| text.get(..span.start));
     let line = before.unwrap_or_default().matches('\n').count() + 1;
-    format!("{} at line {line}", error.message().trim_end())
+    let cause = error.message().trim_end();
+    format!("{cause} at line {line} (read as TOML, since it does not begin with `{{`)")
 }
 
 fn json(value: toml::Value) -> Value {

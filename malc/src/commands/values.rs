@@ -104,9 +104,13 @@ fn encode(wire: &Wire, ty: TypeRef, line: &str) -> Result<Blob, String> {
         .deserialize(&mut json)
         .and_then(|value| json.end().map(|()| value))
         .map_err(|error| {
-            error
+            let cause = error
                 .to_string()
-                .replace(" at line 1 column ", " at column ")
+                .replace(" at line 1 column ", " at column ");
+            match error.is_eof() {
+                true => cause + "; each value must be whole on one line, as `jq -c` writes it",
+                false => cause,
+            }
         })?
         .ok_or_else(|| format!("expected {ty}, found null"))?;
     let mut octets = Vec::new();

@@ -141,4 +141,6 @@ fn a_fault_of_a_configuration_names_the_file_and_the_parameter_or_line() {
     }
     encode_time("\nTIME_UNIT = second", "").fails(1, "at line 2");
     encode_time("{\n\"TIME_UNIT\"}", "").fails(1, "at line 2");
+    encode_time("// Ours\n{}", "").fails(1, "at line 1 (read as TOML, since");
+    encode_time("{,}", "").fails(1, "(read as JSON)");
 }

@@ -83,6 +83,10 @@ fn bad_json_says_where() {
         ),
         (r#"{"id": 1, "id": 2}"#, r#"the key "id" is repeated"#),
         (r#"{"id": 1} 2"#, "trailing characters at column 11"),
+        (
+            "{\n}",
+            "EOF while parsing an object at column 1; each value must be whole on one line",
+        ),
         ("null", "expected Lab::Again, found null"),
     ] {
         malc(
