@@ -69,6 +69,19 @@ fn a_subtype_of_an_extern_type_crosses_the_wire_as_that_type() {
 }
 
 #[test]
+fn serde_keeps_a_subtype_of_an_extern_type_as_json_that_can_be_downcast() {
+    let json = json!({"type": "Mission::Dose", "value": {"sensor": "bay", "grays": 0.5}});
+    let reading: Reading = serde_json::from_value(json.clone()).unwrap();
+    assert_eq!(serde_json::to_value(&reading).unwrap(), json);
+    assert_eq!(reading.sensor(), None);
+    let dose = Dose {
+        sensor: "bay".into(),
+        grays: 0.5,
+    };
+    assert!(matches!(reading, Reading::Other(element) if element.downcast() == Some(dose)));
+}
+
+#[test]
 fn serde_gives_an_abstract_value_its_type() {
     let reading = Reading::from(Temperature {
         sensor: "bay".into(),
