@@ -185,7 +185,12 @@ async fn publisher_registers(bench: &mut Bench, driver: &Driver, broker: End, ke
 async fn publisher_deregisters(bench: &mut Bench, driver: &Driver, register: &Seen) {
     bench.begin_step();
     let order = driver.deregister(bench).await;
-    let deregister = bench.expect_empty(Expected::after(register, 20)).await;
+    // The procedure leaves its transaction id open. The runtime repeats that of the registration.
+    let expected = Expected {
+        sdu_type: 20,
+        ..publish(register)
+    };
+    let deregister = bench.expect_empty(expected).await;
     bench
         .expect_empty(Expected::reply(&deregister, 21, BROKER_ID))
         .await;
