@@ -336,3 +336,30 @@ fn a_package_stands_apart_from_a_workspace_only_until_the_user_says_otherwise() 
     project.write("apart/Cargo.toml", listed);
     project.generate("test.xml --crate mo --out apart --check", 0, "");
 }
+
+#[test]
+fn the_synchronous_provider_comes_on_request_and_only_for_mal_v1() {
+    let project = Project::new();
+    project.generate("test.xml --out plain", 0, "");
+    assert!(!project.read("plain/test_area.rs").contains("sync_provider"));
+    project.generate(
+        "test.xml --out lab --crate lab --only types --sync-provider",
+        0,
+        "",
+    );
+    assert!(
+        project
+            .read("lab/src/test_area.rs")
+            .contains("pub mod sync_provider")
+    );
+    assert!(
+        project
+            .read("lab/Cargo.toml")
+            .contains(r#"features = ["spp"]"#)
+    );
+    project.generate(
+        "test.xml --out v3 --mal 3 --sync-provider",
+        1,
+        "carries MAL v1",
+    );
+}

@@ -1,9 +1,9 @@
 //! Space packets from a stream or a datagram.
 
-use bytes::{Buf, Bytes, BytesMut};
+use bytes::{Bytes, BytesMut};
 use clap::ValueEnum;
 use mal_runtime::Limits;
-use mal_runtime::frame::spp::{Mappings, Packet, Segment, packet_length};
+use mal_runtime::frame::spp::{Framing, Mappings, Packet, Segment, packet_length};
 
 use super::Frame;
 
@@ -16,21 +16,22 @@ pub(crate) enum PacketFraming {
 }
 
 impl PacketFraming {
+    fn framing(self) -> Framing {
+        match self {
+            Self::Bare => Framing::Bare,
+            Self::Qualified => Framing::Qualified,
+        }
+    }
+
     /// The length of the first packet with what precedes it, if all of that is there.
     fn length(self, octets: &[u8]) -> Option<usize> {
-        let before = match self {
-            Self::Bare => 0,
-            Self::Qualified => size_of::<u16>(),
-        };
+        let before = self.framing().prefix_length();
         Some(before + packet_length(octets.get(before..)?)?)
             .filter(|length| *length <= octets.len())
     }
 
-    fn packet(self, mut octets: Bytes, mappings: &Mappings) -> Packet {
-        match self {
-            Self::Bare => Packet::new(mappings.qualifier(), octets),
-            Self::Qualified => Packet::new(octets.get_u16(), octets),
-        }
+    fn packet(self, octets: Bytes, mappings: &Mappings) -> Packet {
+        self.framing().packet(octets, mappings.qualifier())
     }
 }
 

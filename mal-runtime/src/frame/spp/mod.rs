@@ -30,6 +30,7 @@
 
 mod address;
 mod counters;
+mod framing;
 mod key;
 mod mapping;
 mod packet;
@@ -41,6 +42,7 @@ mod run;
 mod write;
 
 pub use address::{Address, Application};
+pub use framing::Framing;
 pub use mapping::{Mapping, Mappings};
 #[cfg(feature = "tokio")]
 pub(crate) use packet::PRIMARY_LENGTH;

@@ -2,22 +2,11 @@
 
 use std::{fmt, string::String, sync::Arc};
 
-use bytes::{Buf, Bytes};
+use bytes::Bytes;
 use tokio::net::{TcpListener, UdpSocket};
 
-use super::{Mappings, Packet, PacketLink};
+use super::{Framing, Mappings, Packet, PacketLink};
 use crate::Uri;
-
-/// How packets stand in a TCP stream or in UDP datagrams. No standard says.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Framing {
-    /// Two octets of APID qualifier before each packet, as in the standard's test bed.
-    Qualified,
-    /// The packets alone, as on OPS-SAT. All have [one qualifier](Mappings::qualifier), and a message
-    /// that needs another is refused. The default under the dialect `opssat`.
-    Bare,
-}
 
 /// What carries the packets of an [`Spp`](super::Spp). A [`TcpLink`](super::TcpLink), a
 /// [`UdpLink`](super::UdpLink) and any [`PacketLink`] convert into it.
@@ -79,8 +68,8 @@ impl Envelope {
     /// The octets before each packet.
     pub(super) fn length(self) -> usize {
         match self {
-            Self::Qualified => size_of::<u16>(),
-            Self::Bare(_) => 0,
+            Self::Qualified => Framing::Qualified.prefix_length(),
+            Self::Bare(_) => Framing::Bare.prefix_length(),
         }
     }
 
@@ -88,11 +77,10 @@ impl Envelope {
         [&packet.qualifier().to_be_bytes()[..self.length()], packet.octets()].concat()
     }
 
-    /// Octets that are too short for their envelope give a packet that is too short for its header.
-    pub(super) fn unwrap(self, mut octets: Bytes) -> Packet {
+    pub(super) fn unwrap(self, octets: Bytes) -> Packet {
         match self {
-            Self::Qualified => Packet::new(octets.try_get_u16().unwrap_or_default(), octets),
-            Self::Bare(qualifier) => Packet::new(qualifier, octets),
+            Self::Qualified => Framing::Qualified.packet(octets, 0),
+            Self::Bare(qualifier) => Framing::Bare.packet(octets, qualifier),
         }
     }
 }

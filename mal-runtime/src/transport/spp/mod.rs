@@ -22,14 +22,14 @@ use std::{
     sync::{Arc, Mutex},
 };
 
-pub use carrier::{Carrier, Framing};
+pub use carrier::Carrier;
 pub use link::{MemoryLink, PacketLink};
 pub use tcp::TcpLink;
 pub use udp::UdpLink;
 
 use self::hub::{Hub, Settings};
 use super::{Attached, BoxFuture, Inbox, Transport};
-pub use crate::frame::spp::{Application, Mapping, Mappings, Packet, PacketType};
+pub use crate::frame::spp::{Application, Framing, Mapping, Mappings, Packet, PacketType};
 use crate::{MalError, StandardError, Uri, frame::spp::Address, sync::lock};
 
 /// MAL/SPP, for URIs such as `malspp:247/100/1`.
