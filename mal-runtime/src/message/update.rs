@@ -120,6 +120,13 @@ impl<B> Update<EntityKey, B> {
     }
 }
 
+/// The key with this first sub-key, and null for the others.
+impl From<&str> for EntityKey {
+    fn from(first: &str) -> Self {
+        Self { first_sub_key: Some(first.into()), ..Self::default() }
+    }
+}
+
 /// Appends the body of a v1 PUBLISH.
 #[allow(clippy::ptr_arg, reason = "a MAL list is a Vec")]
 pub(crate) fn write_v1_publish<'a, B: Body>(

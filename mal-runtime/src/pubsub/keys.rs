@@ -54,13 +54,6 @@ impl Keys for EntityKey {
     }
 }
 
-/// The key with this first sub-key, and null for the others.
-impl From<&str> for EntityKey {
-    fn from(first: &str) -> Self {
-        Self { first_sub_key: Some(first.into()), ..Self::default() }
-    }
-}
-
 /// The keys of a v3 update, by name and value.
 ///
 /// A NOTIFY has only the values, in the publisher's order. A subscriber knows their names if it has
