@@ -62,8 +62,7 @@ pub(crate) fn folder(
         " The areas of a specification for {}, a module for each.",
         model.mal.version
     );
-    // Names of different scopes may look alike, and only a whole crate can allow that.
-    let of_crate = is_package.then(|| quote!(#![no_std] #![allow(confusable_idents)]));
+    let of_crate = is_package.then(|| crate_attributes(model));
     let items = emitter.root_items(&skip);
     let text = source(quote!(#![doc = #doc] #of_crate #declarations #items));
     files.push(File {
@@ -71,6 +70,21 @@ pub(crate) fn folder(
         text,
     });
     files
+}
+
+/// What only the root of a crate can say.
+fn crate_attributes(model: &Model) -> TokenStream {
+    // To prove a type `Send`, rustc takes up to 8 steps for each type inside it, and allows 128 in all.
+    // Rounded, so that the line seldom changes.
+    let steps = (128 + 8 * model.types.len())
+        .next_power_of_two()
+        .to_string();
+    quote! {
+        #![no_std]
+        #![recursion_limit = #steps]
+        // Names of different scopes may look alike.
+        #![allow(confusable_idents)]
+    }
 }
 
 /// A name for the file of a module whose own name Cargo, rustc or a file system would take amiss.

@@ -33,6 +33,29 @@ fn each_naming_hazard_becomes_a_package_that_passes_every_tool() {
 
 #[test]
 #[ignore = "needs minutes: it runs Cargo"]
+fn a_package_builds_with_deep_nesting_and_with_look_alike_names_in_two_scopes() {
+    let link = |number: usize| {
+        let (field, next) = (["kil", "kıl"][number % 2], number % 40 + 1);
+        format!(
+            r#"<composite name="N{number}" shortFormPart="{number}">
+            <field name="{field}"><type area="Lab" name="N{next}" list="true"/></field></composite>"#
+        )
+    };
+    let links: String = (1..=40).map(link).collect();
+    let workspace = Workspace::new("deep");
+    let spec = format!(
+        r#"<specification xmlns="http://www.ccsds.org/schema/ServiceSchema">
+        <area name="Lab" number="9" version="1"><service name="Bench" number="1"><capabilitySet number="1">
+        <sendIP name="put" number="1"><messages><send><type area="Lab" name="N1"/></send></messages></sendIP>
+        </capabilitySet></service><dataTypes>{links}</dataTypes></area></specification>"#
+    );
+    workspace.write("deep.xml", &spec);
+    workspace.package("deep", &[&"deep.xml"]);
+    workspace.assert_lints_pass("--all-features");
+}
+
+#[test]
+#[ignore = "needs minutes: it runs Cargo"]
 fn a_package_builds_inside_a_workspace_that_does_not_list_it() {
     let workspace = Workspace::new("unlisted");
     let (spec, runtime) = (
