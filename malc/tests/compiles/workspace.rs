@@ -25,6 +25,8 @@ impl Workspace {
             "Cargo.toml",
             "[workspace]\nresolver = \"3\"\nmembers = [\"members/*\"]\n",
         );
+        // A user's defaults, and not the repository's settings above it.
+        workspace.write("rustfmt.toml", "");
         workspace.lock(".");
         workspace
     }
