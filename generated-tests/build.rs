@@ -27,12 +27,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let v3 = |name: &str| named(name).mal_version(MalVersion::V3);
     v1("test_area_v1").compile(TEST_AREA)?;
     v3("test_area_v3").compile(TEST_AREA)?;
-    v1("probe_v1")
-        .sync_provider(true)
-        .compile(["../xml/probe-v1.xml"])?;
-    v1("test_bed")
-        .sync_provider(true)
-        .compile(["../xml/test-bed.xml"])?;
+    v1("probe_v1").sync_provider(true).compile(["../xml/probe-v1.xml"])?;
+    v1("test_bed").sync_provider(true).compile(["../xml/test-bed.xml"])?;
     v3("probe_v3").compile(["../xml/probe-v3.xml", "../xml/probe-v3-service-types.xml"])?;
     named("quickstart").compile(["../build.rs-examples/quickstart/xml/Lab.xml"])?;
     v3("probe_v3_references").compile(["../xml/probe-v3-references.xml"])?;
@@ -55,14 +51,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .derive("*", "Clone")
         .attribute("Lab::Node", "#[repr(align(64))]")
         .compile(["../xml/naming/recursion.xml"])?;
-    let areas = [
-        "../build.rs-examples/extern-base/xml",
-        "../build.rs-examples/extern-mission/xml",
-    ];
+    let areas = ["../build.rs-examples/extern-base/xml", "../build.rs-examples/extern-mission/xml"];
     named("together").compile(areas)?;
     named("base_alone").compile([areas[0]])?;
-    named("with_extern")
-        .extern_area("Base", "super::base_alone::base")
-        .compile(areas)?;
+    named("with_extern").extern_area("Base", "super::base_alone::base").compile(areas)?;
     Ok(())
 }

@@ -26,19 +26,14 @@ fn main() -> io::Result<()> {
                 let (codec, message) = (number(&frame.codec()), frame.message());
                 let header = message.header();
                 let known = operations(&CODECS[usize::from(codec)]);
-                let operation = known
-                    .iter()
-                    .position(|known| known.id() == header.operation());
+                let operation = known.iter().position(|known| known.id() == header.operation());
                 let stage = header.stage().sdu_type() | u8::from(header.is_error()) << 7;
                 let choice = [codec, operation.unwrap_or_default() as u8, stage];
                 save("body", &frame.id, &[&choice, message.body()])?;
             }
         }
     }
-    for file in [
-        "vectors/frames-spp.jsonl",
-        "vectors/frames-spp-deviant.jsonl",
-    ] {
+    for file in ["vectors/frames-spp.jsonl", "vectors/frames-spp-deviant.jsonl"] {
         for vector in generated_tests::vectors::load::<serde_json::Value>(file) {
             let mapping = match vector["scenario"] == "opssat" {
                 true => 2,
@@ -61,10 +56,8 @@ fn main() -> io::Result<()> {
     let types = typed::all(MalVersion::V3);
     for vector in load_xml::<ElementVector>("vectors/elements-v3.jsonl") {
         let ty = types.iter().position(|typed| typed.ty == vector.type_ref());
-        let (choice, text) = (
-            [ty.unwrap_or_default() as u8],
-            String::from_utf8_lossy(&vector.octets),
-        );
+        let (choice, text) =
+            ([ty.unwrap_or_default() as u8], String::from_utf8_lossy(&vector.octets));
         let (_, parts) = text.split_once("instance\">").unwrap_or_default();
         let parts = parts.trim_end_matches("</malxml:Body>").as_bytes();
         save("xml_value", &vector.id, &[&choice, parts])?;
@@ -79,11 +72,7 @@ fn main() -> io::Result<()> {
         for file in fs::read_dir(in_repository(folder))? {
             let file = file?;
             if let Ok(text) = fs::read(file.path()) {
-                save(
-                    "specification",
-                    &file.file_name().to_string_lossy(),
-                    &[&[0], &text],
-                )?;
+                save("specification", &file.file_name().to_string_lossy(), &[&[0], &text])?;
             }
         }
     }
@@ -91,9 +80,7 @@ fn main() -> io::Result<()> {
 }
 
 fn number(codec: &Codec) -> u8 {
-    let found = CODECS
-        .iter()
-        .position(|known| known.format() == codec.format());
+    let found = CODECS.iter().position(|known| known.format() == codec.format());
     found.expect("every format has a codec") as u8
 }
 

@@ -36,10 +36,7 @@ fuzz_target!(|input: &[u8]| {
         Err(error) => return assert!(typed.is_none() || error.limit().is_some(), "{error}"),
     };
     let json = body_to_json(codec, &header, &parts);
-    assert_eq!(
-        body_to_json(codec, &header, &body_from_json(codec, &header, &json)),
-        json
-    );
+    assert_eq!(body_to_json(codec, &header, &body_from_json(codec, &header, &json)), json);
 
     // The faults of peers that are read are not written.
     let mut again = Vec::new();

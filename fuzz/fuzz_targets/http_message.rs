@@ -33,14 +33,9 @@ fuzz_target!(|input: &[u8]| {
     let path = path_of(header.uri_to());
     let mut values = written.iter().map(|(_, value)| value).chain([&path]);
     assert!(values.all(|value| value.bytes().all(|octet| octet.is_ascii_graphic())));
-    let fields = written
-        .iter()
-        .map(|(name, value)| (*name, value.as_bytes()));
+    let fields = written.iter().map(|(name, value)| (*name, value.as_bytes()));
     let again = read_message(fields, Bytes::new(), &Dialect::ESA_12, &limits).unwrap();
-    assert_eq!(
-        header_fields(again.header(), CODEC.format()).unwrap(),
-        written
-    );
+    assert_eq!(header_fields(again.header(), CODEC.format()).unwrap(), written);
 
     let Ok(parts) = CODEC.decode_parts(&message) else {
         return;

@@ -21,10 +21,7 @@ fuzz_target!(|input: &[u8]| {
     for diagnostic in &loaded.diagnostics {
         has_error |= diagnostic.severity() == Severity::Error;
         let text = diagnostic.to_string();
-        assert!(
-            text.chars().all(|c| c == '\n' || !c.is_control()),
-            "{text:?}"
-        );
+        assert!(text.chars().all(|c| c == '\n' || !c.is_control()), "{text:?}");
     }
     assert_eq!(loaded.model.is_none(), has_error);
 });

@@ -55,26 +55,13 @@ fn cut_and_join(message: &Message, mappings: &Mappings) {
         reassembler.add(segment, Duration::ZERO)
     };
     let (first, others) = packets.split_first().unwrap();
-    assert!(
-        others
-            .iter()
-            .rev()
-            .all(|packet| matches!(add(packet), Reassembled::Incomplete))
-    );
-    let Reassembled::Whole(again) = add(first) else {
-        panic!("{message:?} is incomplete")
-    };
+    assert!(others.iter().rev().all(|packet| matches!(add(packet), Reassembled::Incomplete)));
+    let Reassembled::Whole(again) = add(first) else { panic!("{message:?} is incomplete") };
     let [a, b] = [message, &again].map(|message| {
         let header = message.header();
         let (from, to) = (header.uri_from().clone(), header.uri_to().clone());
         let numbers = (header.transaction_id(), header.operation(), header.stage());
-        (
-            from,
-            to,
-            numbers,
-            header.nullable_domain().collect::<Vec<_>>(),
-            message.body(),
-        )
+        (from, to, numbers, header.nullable_domain().collect::<Vec<_>>(), message.body())
     });
     assert_eq!(a, b);
 }

@@ -19,21 +19,16 @@ fuzz_target!(|input: &[u8]| {
     let version = codec.format().mal_version();
     let types = typed::all(version);
     let typed = choose(&types, *ty);
-    let (value, instance) = match (
-        codec.decode_value(typed.ty, octets),
-        (typed.decode)(codec, octets),
-    ) {
-        (Ok(value), Ok(instance)) => (value, instance),
-        (Err(error), _) | (_, Err(error)) if error.limit() == Some("decode_memory") => return,
-        (value, instance) => {
-            let error = value.expect_err("only the generated type fails");
-            assert!(
-                error.offset().is_some_and(|offset| offset <= octets.len()),
-                "{error}"
-            );
-            return assert_eq!(Some(error), instance.err());
-        }
-    };
+    let (value, instance) =
+        match (codec.decode_value(typed.ty, octets), (typed.decode)(codec, octets)) {
+            (Ok(value), Ok(instance)) => (value, instance),
+            (Err(error), _) | (_, Err(error)) if error.limit() == Some("decode_memory") => return,
+            (value, instance) => {
+                let error = value.expect_err("only the generated type fails");
+                assert!(error.offset().is_some_and(|offset| offset <= octets.len()), "{error}");
+                return assert_eq!(Some(error), instance.err());
+            }
+        };
 
     let json = to_json(Some(&value), typed.ty);
     assert_eq!(instance.json(), json);
@@ -45,16 +40,10 @@ fuzz_target!(|input: &[u8]| {
 
     let mut again = Vec::new();
     let written = codec.encode_value(&value, typed.ty, &mut again);
-    assert_eq!(
-        instance.octets(codec).ok(),
-        written.is_ok().then(|| again.clone())
-    );
+    assert_eq!(instance.octets(codec).ok(), written.is_ok().then(|| again.clone()));
     match written {
         // A time at the very end of its code may round past it.
-        Err(error) => assert!(
-            error.to_string().ends_with("range of the time code"),
-            "{error}"
-        ),
+        Err(error) => assert!(error.to_string().ends_with("range of the time code"), "{error}"),
         Ok(()) => match codec.decode_value(typed.ty, &again) {
             // A time code may be finer or coarser than the value that it is read into.
             Ok(_) if codec.format().uses_time_codes() => {}

@@ -33,10 +33,7 @@ fuzz_target!(|input: &[u8]| {
         Ok(value) => value,
         Err(error) => {
             assert!(as_type.is_err(), "{error}");
-            return assert!(
-                error.offset().is_some_and(|at| at <= document.len()),
-                "{error}"
-            );
+            return assert!(error.offset().is_some_and(|at| at <= document.len()), "{error}");
         }
     };
     let mut again = Vec::new();

@@ -11,15 +11,9 @@ use mal_runtime::frame::zmtp::{Directory, Framing, Layout};
 use mal_runtime::message::Message;
 
 static FRAMINGS: LazyLock<[Framing; 2]> = LazyLock::new(|| {
-    let entries = [
-        (1, "malzmtp://a:1/b"),
-        (2, "malzmtp://c:2/d"),
-        (64, "zone"),
-        (65, ""),
-    ];
-    let directory = entries
-        .into_iter()
-        .try_fold(Directory::new(), |all, (key, text)| all.with(key, text));
+    let entries = [(1, "malzmtp://a:1/b"), (2, "malzmtp://c:2/d"), (64, "zone"), (65, "")];
+    let directory =
+        entries.into_iter().try_fold(Directory::new(), |all, (key, text)| all.with(key, text));
     let usual = Framing::new().directory(directory.unwrap());
     [usual.clone().layout(Layout::Annex), usual]
 });
@@ -29,10 +23,7 @@ fuzz_target!(|input: &[u8]| {
         let message = match framing.read(Bytes::copy_from_slice(input), &Limits::new()) {
             Ok(message) => message,
             Err(error) => {
-                assert!(
-                    error.offset().is_some_and(|offset| offset <= input.len()),
-                    "{error}"
-                );
+                assert!(error.offset().is_some_and(|offset| offset <= input.len()), "{error}");
                 continue;
             }
         };
@@ -52,10 +43,7 @@ fn written(framing: &Framing, message: &Message) -> Option<Vec<u8>> {
         Ok(()) => Some(frame),
         Err(error) => {
             // A leap second on the last day of the time code.
-            assert!(
-                error.to_string().ends_with("range of the time code"),
-                "{error}"
-            );
+            assert!(error.to_string().ends_with("range of the time code"), "{error}");
             None
         }
     }

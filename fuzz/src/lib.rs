@@ -34,10 +34,7 @@ pub fn choose<T>(entries: &[T], octet: u8) -> &T {
 
 /// The operations that a codec knows.
 pub fn operations(codec: &Codec) -> Vec<&'static Operation> {
-    codec
-        .registry()
-        .operations(codec.format().mal_version())
-        .collect()
+    codec.registry().operations(codec.format().mal_version()).collect()
 }
 
 /// Mappings of MAL/SPP with small packets: varints, fixed integers with CDS and stand-ins, OPS-SAT's.
@@ -46,10 +43,7 @@ pub static MAPPINGS: LazyLock<[Mappings; 3]> = LazyLock::new(|| {
     let fixed = Mapping::new().with_varints(false).with_time_codes(cds);
     [
         Mapping::new().with_size_limit(100),
-        fixed
-            .with_size_limit(120)
-            .with_domain(["a"])
-            .with_priority(1),
+        fixed.with_size_limit(120).with_domain(["a"]).with_priority(1),
         Mapping::for_dialect(Dialect::OPSSAT),
     ]
     .map(Mappings::from)

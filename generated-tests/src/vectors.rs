@@ -196,18 +196,14 @@ pub fn body_to_json(codec: &Codec, header: &Header, parts: &Parts) -> Vec<Json> 
     let types = codec.part_types(header);
     let types = &types[types.len() - parts.len()..];
     let pairs = parts.iter().zip(types);
-    pairs
-        .map(|(part, ty)| to_json(part.as_ref(), *ty))
-        .collect()
+    pairs.map(|(part, ty)| to_json(part.as_ref(), *ty)).collect()
 }
 
 /// The reverse of [`body_to_json`].
 pub fn body_from_json(codec: &Codec, header: &Header, body: &[Json]) -> Parts {
     let (types, version) = (codec.part_types(header), header.mal_version());
     let pairs = body.iter().zip(&types[types.len() - body.len()..]);
-    pairs
-        .map(|(part, ty)| from_json(part, *ty, version, codec.registry()))
-        .collect()
+    pairs.map(|(part, ty)| from_json(part, *ty, version, codec.registry())).collect()
 }
 
 /// The lines of a file below the root of the repository, but for those in the XML encoding.
@@ -224,9 +220,7 @@ pub fn load_xml<T: DeserializeOwned>(path: &str) -> Vec<T> {
 pub fn load_if<T: DeserializeOwned>(path: &str, wanted: impl Fn(&Json) -> bool) -> Vec<T> {
     let text = std::fs::read_to_string(in_repository(path));
     let text = text.unwrap_or_else(|error| panic!("{path}: {error}"));
-    let lines = text
-        .lines()
-        .map(|line| line.parse::<Json>().expect("a line of JSON"));
+    let lines = text.lines().map(|line| line.parse::<Json>().expect("a line of JSON"));
     lines
         .filter(wanted)
         .map(|line| T::deserialize(&line).unwrap_or_else(|error| panic!("{}: {error}", line["id"])))
@@ -234,7 +228,5 @@ pub fn load_if<T: DeserializeOwned>(path: &str, wanted: impl Fn(&Json) -> bool) 
 }
 
 fn encoding<'de, D: serde::Deserializer<'de>>(input: D) -> Result<Encoding, D::Error> {
-    String::deserialize(input)?
-        .parse()
-        .map_err(serde::de::Error::custom)
+    String::deserialize(input)?.parse().map_err(serde::de::Error::custom)
 }

@@ -13,9 +13,8 @@ const AREA: &str = include_str!("../../xml/probe-v1.xml");
 fn main() -> Result<(), Box<dyn Error>> {
     // `cargo test --all-targets` runs this too, without the flag.
     let is_bench = std::env::args().any(|argument| argument == "--bench");
-    let (head, rest) = AREA
-        .split_once(r#"area name="Probe" number=""#)
-        .ok_or("the area has changed")?;
+    let (head, rest) =
+        AREA.split_once(r#"area name="Probe" number=""#).ok_or("the area has changed")?;
     let rest = rest.trim_start_matches(|c: char| c.is_ascii_digit());
     for copies in if is_bench { vec![10, 100] } else { vec![2] } {
         let folder = tempfile::tempdir()?;
@@ -25,9 +24,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             fs::write(folder.path().join(format!("{number}.xml")), copy)?;
         }
         let start = Instant::now();
-        Builder::new()
-            .generate([&folder])?
-            .write(folder.path().join("out"))?;
+        Builder::new().generate([&folder])?.write(folder.path().join("out"))?;
         println!(
             "{copies} areas, {} kB of XML: {:.2?}",
             copies * AREA.len() / 1000,

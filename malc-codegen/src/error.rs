@@ -49,48 +49,30 @@ impl Error {
 
     /// For `map_err`. `action` is a verb, such as `"write"`.
     pub(crate) fn io(action: &'static str, path: &Path) -> impl FnOnce(io::Error) -> Self {
-        move |source| {
-            Self(Cause::Io {
-                action,
-                path: path.to_owned(),
-                source,
-            })
-        }
+        move |source| Self(Cause::Io { action, path: path.to_owned(), source })
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.0)?;
-        self.diagnostics()
-            .iter()
-            .try_for_each(|diagnostic| write!(f, "\n\n{diagnostic}"))
+        self.diagnostics().iter().try_for_each(|diagnostic| write!(f, "\n\n{diagnostic}"))
     }
 }
 
 impl fmt::Display for Cause {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Cause::Specification {
-                diagnostics,
-                version,
-            } => {
-                let errors = diagnostics
-                    .iter()
-                    .filter(|found| found.severity() == Severity::Error)
-                    .count();
+            Cause::Specification { diagnostics, version } => {
+                let errors =
+                    diagnostics.iter().filter(|found| found.severity() == Severity::Error).count();
                 let plural = if errors == 1 { "" } else { "s" };
-                write!(
-                    f,
-                    "the specifications have {errors} error{plural}, read as {version}"
-                )
+                write!(f, "the specifications have {errors} error{plural}, read as {version}")
             }
             Cause::Option(message) => f.write_str(message),
-            Cause::Io {
-                action,
-                path,
-                source,
-            } => write!(f, "cannot {action} {}: {source}", path.display()),
+            Cause::Io { action, path, source } => {
+                write!(f, "cannot {action} {}: {source}", path.display())
+            }
             Cause::InTheWay(path) => write!(
                 f,
                 "{} is not a generated file, so nothing was written; move it, or choose another folder",

@@ -17,10 +17,7 @@ fn the_mal_areas_of_the_runtime_are_current() {
             fs::write(&path, &generated).unwrap();
         }
         assert!(
-            fs::read_to_string(&path)
-                .unwrap()
-                .lines()
-                .eq(generated.lines()),
+            fs::read_to_string(&path).unwrap().lines().eq(generated.lines()),
             "{path} is out of date: run this test with UPDATE_GENERATED=1"
         );
     }

@@ -49,10 +49,9 @@ fn toml_error(text: &str, error: &toml::de::Error) -> String {
 fn json(value: toml::Value) -> Value {
     match value {
         toml::Value::Datetime(time) => time.to_string().into(),
-        toml::Value::Table(table) => table
-            .into_iter()
-            .map(|(key, value)| (key, json(value)))
-            .collect(),
+        toml::Value::Table(table) => {
+            table.into_iter().map(|(key, value)| (key, json(value))).collect()
+        }
         other => serde_json::to_value(other).unwrap_or_default(),
     }
 }

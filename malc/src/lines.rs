@@ -41,14 +41,12 @@ impl LineArgs {
         name: String,
     ) -> Result<Lines, Failure> {
         // Windows PowerShell redirects to UTF-16. No UTF-8 text starts like its byte order marks.
-        let input: Box<dyn Read> = match source
-            .fill_buf()
-            .map_err(|error| unreadable(&name, &error))?
-        {
-            [] => Box::new(io::empty()),
-            [0xfe | 0xff, ..] => Box::new(DecodeReaderBytes::new(source)),
-            _ => Box::new(source),
-        };
+        let input: Box<dyn Read> =
+            match source.fill_buf().map_err(|error| unreadable(&name, &error))? {
+                [] => Box::new(io::empty()),
+                [0xfe | 0xff, ..] => Box::new(DecodeReaderBytes::new(source)),
+                _ => Box::new(source),
+            };
         Ok(Lines {
             input: BufReader::with_capacity(BUFFER, input),
             name,
@@ -65,9 +63,7 @@ impl Lines {
         self.line.clear();
         self.number += 1;
         let room = (self.longest as u64).saturating_add("\r\n".len() as u64);
-        let read = (&mut self.input)
-            .take(room)
-            .read_until(b'\n', &mut self.line);
+        let read = (&mut self.input).take(room).read_until(b'\n', &mut self.line);
         if read.map_err(|error| unreadable(&self.name, &error))? == 0 {
             return Ok(None);
         }
@@ -82,10 +78,7 @@ impl Lines {
             return Err(self.failure("lines must end in LF or CRLF, and not in CR alone"));
         }
         let text = str::from_utf8(line).map_err(|error| {
-            self.failure(format!(
-                "invalid UTF-8 at column {}",
-                error.valid_up_to() + 1
-            ))
+            self.failure(format!("invalid UTF-8 at column {}", error.valid_up_to() + 1))
         })?;
         // On any line, since files that are joined keep their marks.
         Ok(Some(text.trim_start_matches('\u{feff}')))

@@ -51,10 +51,7 @@ fn types(model: &Model, indices: &[model::TypeIndex]) -> Vec<TypeDraft> {
         // Only the MAL area has other kinds, and the runtime holds that itself.
         _ => None,
     };
-    indices
-        .iter()
-        .filter_map(|&index| draft(&model[index]))
-        .collect()
+    indices.iter().filter_map(|&index| draft(&model[index])).collect()
 }
 
 fn fields(model: &Model, composite: &model::Composite) -> Vec<FieldDraft> {
@@ -90,9 +87,10 @@ fn operation(model: &Model, operation: &model::Operation) -> OperationDraft {
     let draft = OperationDraft::new(&operation.name, operation.number, pattern)
         .keys(operation.subscription_keys.iter().flatten().map(part))
         .errors(errors);
-    operation.messages.iter().fold(draft, |draft, message| {
-        draft.message(message.parts.iter().map(part))
-    })
+    operation
+        .messages
+        .iter()
+        .fold(draft, |draft, message| draft.message(message.parts.iter().map(part)))
 }
 
 fn field(model: &Model, name: &str, ty: model::TypeRef, nullable: bool) -> FieldDraft {
@@ -108,9 +106,5 @@ fn field(model: &Model, name: &str, ty: model::TypeRef, nullable: bool) -> Field
 
 fn type_name(model: &Model, ty: model::TypeRef) -> String {
     let name = model.type_name(ty.base);
-    if ty.list {
-        format!("List<{name}>")
-    } else {
-        name
-    }
+    if ty.list { format!("List<{name}>") } else { name }
 }

@@ -48,11 +48,7 @@ pub(crate) struct SpecOptions {
 
 impl SpecOptions {
     pub(crate) fn builder(&self) -> Builder {
-        let Loader {
-            mal,
-            strictness,
-            limits,
-        } = self.loader();
+        let Loader { mal, strictness, limits } = self.loader();
         let builder = Builder::new().strictness(strictness).limits(limits);
         mal.into_iter().fold(builder, Builder::mal_version)
     }
@@ -71,16 +67,8 @@ impl SpecOptions {
         if let Some(entries) = self.max_inherited_entries {
             limits = limits.max_inherited_entries(entries);
         }
-        let strictness = if self.lenient {
-            Strictness::Lenient
-        } else {
-            Strictness::Strict
-        };
-        Loader {
-            mal: self.mal,
-            strictness,
-            limits,
-        }
+        let strictness = if self.lenient { Strictness::Lenient } else { Strictness::Strict };
+        Loader { mal: self.mal, strictness, limits }
     }
 }
 

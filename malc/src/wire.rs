@@ -73,16 +73,10 @@ impl WireArgs {
         let registry = schema::registry(model).map_err(Failure::message)?;
         let format = self.format(schema::version(model.mal.version))?;
         terminal::note(format_args!("using {}, {format}", loaded.mal));
-        let codec = Codec::new(format)
-            .with_registry(registry.clone())
-            .with_limits(self.limits());
+        let codec = Codec::new(format).with_registry(registry.clone()).with_limits(self.limits());
         let configured = self.encoding.is_some() || self.config.is_some();
         let configured_encoding = configured.then(|| codec.format().encoding());
-        Ok(Wire {
-            registry,
-            codec,
-            configured_encoding,
-        })
+        Ok(Wire { registry, codec, configured_encoding })
     }
 
     /// Takes a binding's own defaults for what the user has left open.
@@ -133,10 +127,8 @@ impl WireArgs {
     fn format(&self, version: mal_runtime::MalVersion) -> Result<Format, Failure> {
         let chosen = |default| self.dialect.clone().unwrap_or(default);
         let Some(path) = &self.config else {
-            let encoding = self
-                .encoding
-                .or(self.default_encoding)
-                .unwrap_or(Encoding::default_for(version));
+            let encoding =
+                self.encoding.or(self.default_encoding).unwrap_or(Encoding::default_for(version));
             return Ok(Format::new(encoding, chosen(Dialect::default_for(version))));
         };
         let dialect = chosen(match version {
@@ -167,9 +159,7 @@ impl WireArgs {
             limits = limits.with_nesting(depth.into());
         }
         if let Some(octets) = self.max_decode_memory {
-            limits = limits
-                .with_decode_memory_base(octets)
-                .with_decode_memory(octets);
+            limits = limits.with_decode_memory_base(octets).with_decode_memory(octets);
         }
         limits
     }

@@ -28,16 +28,9 @@ fn folder_with(text: &str) -> TempDir {
 
 /// The status, standard output and standard error of a check in a folder where `lab.xml` is `text`.
 fn check(text: &str, arguments: &[&str]) -> (i32, String, String) {
-    let Output {
-        status,
-        stdout,
-        stderr,
-    } = malc(folder_with(text).path(), arguments).output().unwrap();
-    (
-        status.code().unwrap(),
-        String::from_utf8(stdout).unwrap(),
-        String::from_utf8(stderr).unwrap(),
-    )
+    let Output { status, stdout, stderr } =
+        malc(folder_with(text).path(), arguments).output().unwrap();
+    (status.code().unwrap(), String::from_utf8(stdout).unwrap(), String::from_utf8(stderr).unwrap())
 }
 
 #[test]
@@ -58,32 +51,17 @@ fn json_places_an_error_and_still_counts_the_area() {
     let report: Value = serde_json::from_str(&stdout).unwrap();
     let place =
         ["severity", "code", "file", "line", "column"].map(|key| &report["diagnostics"][0][key]);
-    assert_eq!(
-        json!(place),
-        json!(["error", "unresolved-type", "lab.xml", 4, 3])
-    );
-    assert_eq!(
-        json!([report["mal"], report["areas"][0]["composites"]]),
-        json!([3, 1])
-    );
+    assert_eq!(json!(place), json!(["error", "unresolved-type", "lab.xml", 4, 3]));
+    assert_eq!(json!([report["mal"], report["areas"][0]["composites"]]), json!([3, 1]));
     assert_eq!(status, 1);
 }
 
 #[test]
 fn diagnostics_go_to_standard_error_without_colour_in_a_pipe() {
     let (status, stdout, stderr) = check(MISSPELT, &["lab.xml"]);
-    assert!(
-        stderr.starts_with("error[unresolved-type]: unknown type MAL::Uinteger"),
-        "{stderr}"
-    );
-    assert!(
-        stderr.ends_with("1 error, 0 warnings\n") && !stderr.contains('\x1b'),
-        "{stderr}"
-    );
-    assert!(
-        stdout.starts_with("Lab (area 9, version 1): 0 services"),
-        "{stdout}"
-    );
+    assert!(stderr.starts_with("error[unresolved-type]: unknown type MAL::Uinteger"), "{stderr}");
+    assert!(stderr.ends_with("1 error, 0 warnings\n") && !stderr.contains('\x1b'), "{stderr}");
+    assert!(stdout.starts_with("Lab (area 9, version 1): 0 services"), "{stdout}");
     assert_eq!(status, 1);
 }
 
@@ -103,17 +81,11 @@ fn wrong_usage_is_status_two_and_a_missing_file_status_one() {
 
 #[test]
 fn each_limit_has_an_option_that_its_error_names() {
-    for option in [
-        "--max-file-size",
-        "--max-element-depth",
-        "--max-name-length",
-        "--max-inherited-entries",
-    ] {
+    for option in
+        ["--max-file-size", "--max-element-depth", "--max-name-length", "--max-inherited-entries"]
+    {
         let (status, _, stderr) = check("", &[TEST_AREA, option, "3"]);
-        assert!(
-            stderr.contains("error[limit-exceeded]") && stderr.contains(option),
-            "{stderr}"
-        );
+        assert!(stderr.contains("error[limit-exceeded]") && stderr.contains(option), "{stderr}");
         assert_eq!(status, 1);
     }
 }
@@ -145,13 +117,8 @@ fn closed_pipes_do_not_change_the_status() {
 
 #[test]
 fn a_name_that_gets_a_suffix_in_rust_is_a_warning() {
-    let (status, _, stderr) = check(
-        include_str!("../../xml/naming/repeated_inherited_field.xml"),
-        &["lab.xml"],
-    );
-    assert!(
-        stderr.starts_with("warning[renamed]: the field x is `x_2` in Rust"),
-        "{stderr}"
-    );
+    let (status, _, stderr) =
+        check(include_str!("../../xml/naming/repeated_inherited_field.xml"), &["lab.xml"]);
+    assert!(stderr.starts_with("warning[renamed]: the field x is `x_2` in Rust"), "{stderr}");
     assert_eq!(status, 0);
 }

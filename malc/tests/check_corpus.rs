@@ -19,10 +19,7 @@ fn specs() -> PathBuf {
 
 fn sets() -> serde_json::Map<String, Value> {
     let manifest = std::fs::read(specs().join("manifest.json")).expect("needs ../shared");
-    serde_json::from_slice::<Value>(&manifest).unwrap()["sets"]
-        .as_object()
-        .unwrap()
-        .clone()
+    serde_json::from_slice::<Value>(&manifest).unwrap()["sets"].as_object().unwrap().clone()
 }
 
 /// The exit status and the report. File names in it have no folder.
@@ -35,12 +32,8 @@ fn check(set: &str, mal: u64, options: &[&str]) -> (i32, Value) {
         .unwrap();
     let mut report: Value = serde_json::from_slice(&output.stdout).unwrap();
     for diagnostic in report["diagnostics"].as_array_mut().unwrap() {
-        diagnostic["file"] = json!(
-            Path::new(diagnostic["file"].as_str().unwrap())
-                .file_name()
-                .unwrap()
-                .to_str()
-        );
+        diagnostic["file"] =
+            json!(Path::new(diagnostic["file"].as_str().unwrap()).file_name().unwrap().to_str());
     }
     (output.status.code().unwrap(), report)
 }
@@ -74,12 +67,7 @@ fn every_set_has_the_areas_status_and_defects_of_the_manifest() {
         let mut found: Vec<_> = entries(&report, "diagnostics").collect();
         for file in entries(set, "files") {
             for defect in entries(file, "defects") {
-                let wanted = [
-                    &defect["severity"],
-                    &defect["kind"],
-                    &file["file"],
-                    &defect["line"],
-                ];
+                let wanted = [&defect["severity"], &defect["kind"], &file["file"], &defect["line"]];
                 let position = found.iter().position(|ours| {
                     ["severity", "code", "file", "line"].map(|key| &ours[key]) == wanted
                 });
@@ -98,10 +86,7 @@ fn every_set_has_the_areas_status_and_defects_of_the_manifest() {
             unlisted.push("version-conflict");
         }
         assert_eq!(
-            found
-                .iter()
-                .map(|ours| ours["code"].as_str().unwrap())
-                .collect::<Vec<_>>(),
+            found.iter().map(|ours| ours["code"].as_str().unwrap()).collect::<Vec<_>>(),
             unlisted,
             "{name}: {found:#?}"
         );
@@ -114,18 +99,12 @@ fn assert_same_advice(defect: &Value, ours: &Value) {
     if let Some((_, suggestion)) = theirs.split_once("did you mean ") {
         let message = ours["message"].as_str().unwrap();
         assert!(
-            suggestion
-                .trim_end_matches('?')
-                .split(" or ")
-                .any(|name| message.contains(name)),
+            suggestion.trim_end_matches('?').split(" or ").any(|name| message.contains(name)),
             "{theirs} / {message}"
         );
     }
     if theirs.contains("already used by") {
-        assert!(
-            theirs.ends_with(&format!(":{})", ours["related"]["line"])),
-            "{theirs} / {ours}"
-        );
+        assert!(theirs.ends_with(&format!(":{})", ours["related"]["line"])), "{theirs} / {ours}");
     }
 }
 
@@ -144,11 +123,7 @@ fn lenient_repairs_the_sets_that_their_owners_build() {
         for (before, after) in entries(&strict, "diagnostics").zip(entries(&lenient, "diagnostics"))
         {
             let was_error = before["severity"] == "error";
-            assert_eq!(
-                before["help"].to_string().contains("--lenient"),
-                was_error,
-                "{before}"
-            );
+            assert_eq!(before["help"].to_string().contains("--lenient"), was_error, "{before}");
             assert_eq!(
                 after["message"].as_str().unwrap().contains("repaired"),
                 was_error,
@@ -162,12 +137,8 @@ fn lenient_repairs_the_sets_that_their_owners_build() {
 #[ignore = "needs ../shared"]
 fn the_annex_of_malc_passes_with_a_warning_for_each_repair() {
     let (status, report) = check("annex", 1, &[]);
-    let found: Vec<_> = entries(&report, "diagnostics")
-        .map(|ours| [&ours["code"], &ours["line"]])
-        .collect();
-    assert_eq!(
-        json!(found),
-        json!([["undeclared-prefix", 32], ["end-tag-prefix", 39]])
-    );
+    let found: Vec<_> =
+        entries(&report, "diagnostics").map(|ours| [&ours["code"], &ours["line"]]).collect();
+    assert_eq!(json!(found), json!([["undeclared-prefix", 32], ["end-tag-prefix", 39]]));
     assert_eq!(status, 0);
 }

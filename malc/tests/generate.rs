@@ -44,21 +44,15 @@ impl Project {
         let names = fs::read_dir(self.path(folder))
             .unwrap()
             .map(|entry| entry.unwrap().file_name().into_string().unwrap());
-        names
-            .map(|name| (name.clone(), self.read(&format!("{folder}/{name}"))))
-            .collect()
+        names.map(|name| (name.clone(), self.read(&format!("{folder}/{name}")))).collect()
     }
 
     /// Asserts the exit status, and that standard error says `text`.
     #[track_caller]
     fn generate(&self, arguments: &str, status: i32, text: &str) {
         let mut malc = Command::new(env!("CARGO_BIN_EXE_malc"));
-        let output = malc
-            .current_dir(&self.0)
-            .arg("generate")
-            .args(arguments.split(' '))
-            .output()
-            .unwrap();
+        let output =
+            malc.current_dir(&self.0).arg("generate").args(arguments.split(' ')).output().unwrap();
         let said = String::from_utf8(output.stderr).unwrap();
         assert_eq!(output.status.code(), Some(status), "{said}");
         assert!(said.contains(text) && output.stdout.is_empty(), "{said}");
@@ -68,11 +62,7 @@ impl Project {
 #[test]
 fn out_gets_a_root_and_a_file_for_each_area() {
     let project = Project::new();
-    project.generate(
-        "hen.xml egg.xml --out src/mo",
-        0,
-        "using MAL v1 (the default",
-    );
+    project.generate("hen.xml egg.xml --out src/mo", 0, "using MAL v1 (the default");
     assert_eq!(
         project.files("src/mo").into_keys().collect::<Vec<_>>(),
         ["coop.rs", "mod.rs", "nest.rs"]
@@ -82,11 +72,7 @@ fn out_gets_a_root_and_a_file_for_each_area() {
 #[test]
 fn files_in_another_order_rewrite_nothing() {
     let project = Project::new();
-    project.generate(
-        "hen.xml egg.xml test.xml --crate mo --out mo",
-        0,
-        "5 files changed",
-    );
+    project.generate("hen.xml egg.xml test.xml --crate mo --out mo", 0, "5 files changed");
     let files = ["mo/Cargo.toml", "mo/src/lib.rs", "mo/src/coop.rs"].map(|file| project.path(file));
     for file in &files {
         File::options()
@@ -97,11 +83,7 @@ fn files_in_another_order_rewrite_nothing() {
             .unwrap();
     }
     fs::rename(project.path("hen.xml"), project.path("a.xml")).unwrap();
-    project.generate(
-        "test.xml egg.xml a.xml --crate mo --out mo",
-        0,
-        "0 files changed",
-    );
+    project.generate("test.xml egg.xml a.xml --crate mo --out mo", 0, "0 files changed");
     assert_eq!(
         files.map(|file| file.metadata().unwrap().modified().unwrap()),
         [SystemTime::UNIX_EPOCH; 3]
@@ -111,20 +93,12 @@ fn files_in_another_order_rewrite_nothing() {
 #[test]
 fn every_way_to_save_a_file_gives_the_same_code() {
     let project = Project::new();
-    let clean = project
-        .read("test.xml")
-        .replacen("comment=\"", "comment=\"Déjà vu. ", 1);
+    let clean = project.read("test.xml").replacen("comment=\"", "comment=\"Déjà vu. ", 1);
     project.write("clean.xml", &clean);
     project.generate("clean.xml --out clean", 0, "");
-    let latin_1 = clean
-        .replace("UTF-8", "ISO-8859-1")
-        .chars()
-        .map(|c| u8::try_from(c).unwrap())
-        .collect();
-    let utf_16 = format!("\u{feff}{clean}")
-        .encode_utf16()
-        .flat_map(u16::to_le_bytes)
-        .collect();
+    let latin_1 =
+        clean.replace("UTF-8", "ISO-8859-1").chars().map(|c| u8::try_from(c).unwrap()).collect();
+    let utf_16 = format!("\u{feff}{clean}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let texts = [
         format!("\u{feff}{}", clean.replace('\n', "\r\n")),
         format!("\n<!-- note -->\n{clean}").replace('é', "&#233;"),
@@ -133,11 +107,7 @@ fn every_way_to_save_a_file_gives_the_same_code() {
             .replace("xmlns:mal", "xmlns:smc")
             .replace("\"true\"", "\"1\""),
     ];
-    for bytes in texts
-        .map(String::into_bytes)
-        .into_iter()
-        .chain([latin_1, utf_16])
-    {
+    for bytes in texts.map(String::into_bytes).into_iter().chain([latin_1, utf_16]) {
         project.write("sauvé.xml", bytes);
         project.generate("sauvé.xml --out clean --check", 0, "is up to date");
     }
@@ -149,21 +119,10 @@ fn check_names_each_file_that_is_out_of_date_and_writes_nothing() {
     project.generate("test.xml --out mo --check", 1, "mo/mod.rs is missing");
     assert!(!project.path("mo").exists());
     project.generate("hen.xml egg.xml test.xml --out mo", 0, "");
-    project.write(
-        "mo/coop.rs",
-        project.read("mo/coop.rs").replace('\n', "\r\n"),
-    );
+    project.write("mo/coop.rs", project.read("mo/coop.rs").replace('\n', "\r\n"));
     let before = project.files("mo");
-    project.generate(
-        "hen.xml egg.xml test.xml --out mo --check",
-        0,
-        "mo is up to date",
-    );
-    project.generate(
-        "hen.xml egg.xml test.xml --out mo --check --mal 3",
-        1,
-        "mo/coop.rs differs",
-    );
+    project.generate("hen.xml egg.xml test.xml --out mo --check", 0, "mo is up to date");
+    project.generate("hen.xml egg.xml test.xml --out mo --check --mal 3", 1, "mo/coop.rs differs");
     project.generate(
         "hen.xml egg.xml --out mo --check",
         1,
@@ -189,10 +148,7 @@ fn a_file_of_the_user_in_the_way_stops_all_writing() {
     let project = Project::new();
     project.write("mo/mod.rs", "// Mine.");
     project.generate("test.xml --out mo", 1, "mo/mod.rs is not a generated file");
-    assert_eq!(
-        project.files("mo"),
-        [("mod.rs".into(), "// Mine.".into())].into()
-    );
+    assert_eq!(project.files("mo"), [("mod.rs".into(), "// Mine.".into())].into());
     project.generate("test.xml --out hen.xml", 1, "cannot read hen.xml/");
 }
 
@@ -202,16 +158,8 @@ fn on_an_error_nothing_is_written() {
     for (arguments, status, text) in [
         ("hen.xml", 1, "error[missing-area]"),
         ("--crate 1st", 1, "\"1st\" is not a name for a package"),
-        (
-            "--crate mal_runtime",
-            1,
-            "has the name of one of its dependencies",
-        ),
-        (
-            "--crate mo --runtime-path nowhere",
-            1,
-            "nowhere has no Cargo.toml",
-        ),
+        ("--crate mal_runtime", 1, "has the name of one of its dependencies"),
+        ("--crate mo --runtime-path nowhere", 1, "nowhere has no Cargo.toml"),
         ("--runtime-path runtime", 2, "--crate"),
         ("--extern COM", 2, "needs two parts"),
         (
@@ -221,16 +169,8 @@ fn on_an_error_nothing_is_written() {
         ),
         ("--extern MAL=mal", 1, "is part of mal-runtime"),
         ("--extern TestArea=a;b", 1, "\"a;b\" is not a Rust path"),
-        (
-            "--extern TestArea=a --extern TestArea=b",
-            1,
-            "is given twice",
-        ),
-        (
-            "--derive TestComposite=Ord",
-            1,
-            "did you mean \"TestArea::TestService::TestComposite\"?",
-        ),
+        ("--extern TestArea=a --extern TestArea=b", 1, "is given twice"),
+        ("--derive TestComposite=Ord", 1, "did you mean \"TestArea::TestService::TestComposite\"?"),
         ("--derive Test=Ord", 1, "matches no generated type"),
         ("--derive *=Ord)]", 1, "is not a Rust path"),
         ("--attribute *=must_use", 1, "is not a Rust attribute"),
@@ -243,11 +183,9 @@ fn on_an_error_nothing_is_written() {
 #[test]
 fn only_leaves_out_the_other_side() {
     let project = Project::new();
-    for (only, expected) in [
-        ("consumer", [true, false]),
-        ("provider", [false, true]),
-        ("types", [false, false]),
-    ] {
+    for (only, expected) in
+        [("consumer", [true, false]), ("provider", [false, true]), ("types", [false, false])]
+    {
         project.generate(&format!("test.xml --out mo --only {only}"), 0, "");
         let code = project.read("mo/test_area.rs");
         assert_eq!(
@@ -327,10 +265,7 @@ fn a_package_stands_apart_from_a_workspace_only_until_the_user_says_otherwise() 
     project.write("Cargo.toml", "[workspace]\nmembers = [\"listed\"]");
     project.generate("test.xml --crate mo --out listed", 0, "");
     project.generate("test.xml --crate mo --out apart", 0, "");
-    let (listed, apart) = (
-        project.read("listed/Cargo.toml"),
-        project.read("apart/Cargo.toml"),
-    );
+    let (listed, apart) = (project.read("listed/Cargo.toml"), project.read("apart/Cargo.toml"));
     assert!(!listed.contains("[workspace]") && apart.ends_with("\n[workspace]\n"));
     project.generate("test.xml --crate mo --out apart --check", 0, "");
     project.write("apart/Cargo.toml", listed);
@@ -342,24 +277,8 @@ fn the_synchronous_provider_comes_on_request_and_only_for_mal_v1() {
     let project = Project::new();
     project.generate("test.xml --out plain", 0, "");
     assert!(!project.read("plain/test_area.rs").contains("sync_provider"));
-    project.generate(
-        "test.xml --out lab --crate lab --only types --sync-provider",
-        0,
-        "",
-    );
-    assert!(
-        project
-            .read("lab/src/test_area.rs")
-            .contains("pub mod sync_provider")
-    );
-    assert!(
-        project
-            .read("lab/Cargo.toml")
-            .contains(r#"features = ["spp"]"#)
-    );
-    project.generate(
-        "test.xml --out v3 --mal 3 --sync-provider",
-        1,
-        "carries MAL v1",
-    );
+    project.generate("test.xml --out lab --crate lab --only types --sync-provider", 0, "");
+    assert!(project.read("lab/src/test_area.rs").contains("pub mod sync_provider"));
+    assert!(project.read("lab/Cargo.toml").contains(r#"features = ["spp"]"#));
+    project.generate("test.xml --out v3 --mal 3 --sync-provider", 1, "carries MAL v1");
 }

@@ -19,16 +19,8 @@ impl Provider for Payload {
         sensor: Option<Identifier>,
     ) -> Result<Option<Reading>, MalError> {
         Ok(sensor.map(|sensor| match sensor.as_str() {
-            "dosimeter" => Dose {
-                sensor,
-                grays: 0.02,
-            }
-            .into(),
-            _ => Temperature {
-                sensor,
-                kelvin: 293.15,
-            }
-            .into(),
+            "dosimeter" => Dose { sensor, grays: 0.02 }.into(),
+            _ => Temperature { sensor, kelvin: 293.15 }.into(),
         }))
     }
 }
@@ -36,9 +28,7 @@ impl Provider for Payload {
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<(), MalError> {
     let context = Context::new();
-    let payload = context
-        .serve("maltcp://127.0.0.1:0/payload", provider::service(Payload))
-        .await?;
+    let payload = context.serve("maltcp://127.0.0.1:0/payload", provider::service(Payload)).await?;
     let consumer = Consumer::connect(&context, payload.uri()).await?;
     for sensor in ["thermometer", "dosimeter"] {
         match consumer.latest(sensor).await? {

@@ -97,10 +97,7 @@ impl Default for Software {
             .with_send_queue(8 << 10)
             .with_transactions(8);
         let driver = Driver::with_limits(APPLICATION, Mapping::new(), limits);
-        Self {
-            driver: driver.serve(None, sync_provider::service()),
-            heater: Heater::default(),
-        }
+        Self { driver: driver.serve(None, sync_provider::service()), heater: Heater::default() }
     }
 }
 

@@ -57,25 +57,15 @@ impl provider::Provider for Oven {
 #[tokio::main]
 async fn main() -> Result<(), MalError> {
     let context = Context::new();
-    let oven = Oven {
-        status: Mutex::new(Status {
-            celsius: 20,
-            target: None,
-        }),
-    };
-    let endpoint = context
-        .serve("maltcp://127.0.0.1:0/oven", provider::service(oven))
-        .await?;
+    let oven = Oven { status: Mutex::new(Status { celsius: 20, target: None }) };
+    let endpoint = context.serve("maltcp://127.0.0.1:0/oven", provider::service(oven)).await?;
     let oven = Consumer::connect(&context, endpoint.uri()).await?;
 
     oven.note("door closed").await?;
 
     let refused = oven.set_target(900).await.unwrap_err();
     oven.set_target(80).await?;
-    println!(
-        "SUBMIT    80 is set; 900 is over {:?}",
-        TOO_HOT.extra(&refused)
-    );
+    println!("SUBMIT    80 is set; 900 is over {:?}", TOO_HOT.extra(&refused));
 
     println!("REQUEST   {:?}", oven.get_status().await?);
 
@@ -89,27 +79,11 @@ async fn main() -> Result<(), MalError> {
     }
     println!("PROGRESS  {steps:?}, then {:?}", heating.response().await?);
 
-    let mut readings = oven
-        .monitor(Filter::all().key(keys::Monitor::SENSOR, "inside"))
-        .await?;
+    let mut readings = oven.monitor(Filter::all().key(keys::Monitor::SENSOR, "inside")).await?;
     let publisher = provider::Publisher::connect(&context, endpoint.uri()).await?;
     let mut sensors = publisher.monitor(KeySet::all()).await?;
-    sensors
-        .publish(
-            keys::Monitor {
-                sensor: Some("door".into()),
-            },
-            31,
-        )
-        .await?;
-    sensors
-        .publish(
-            keys::Monitor {
-                sensor: Some("inside".into()),
-            },
-            80,
-        )
-        .await?;
+    sensors.publish(keys::Monitor { sensor: Some("door".into()) }, 31).await?;
+    sensors.publish(keys::Monitor { sensor: Some("inside".into()) }, 80).await?;
     if let Some(update) = readings.next().await.transpose()? {
         println!("PUBSUB    {:?} reads {}", update.keys.sensor, update.body);
     }

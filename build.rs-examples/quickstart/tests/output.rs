@@ -2,9 +2,7 @@ use std::process::Command;
 
 #[test]
 fn it_prints_a_line_for_each_pattern() {
-    let output = Command::new(env!("CARGO_BIN_EXE_quickstart"))
-        .output()
-        .unwrap();
+    let output = Command::new(env!("CARGO_BIN_EXE_quickstart")).output().unwrap();
     assert!(output.status.success(), "{output:?}");
     let expected = [
         r#"SEND      the oven noted "door closed""#,
@@ -14,11 +12,5 @@ fn it_prints_a_line_for_each_pattern() {
         "PROGRESS  [20, 40, 60, 80], then Status { celsius: 80, target: Some(80) }",
         r#"PUBSUB    Some("inside") reads 80"#,
     ];
-    assert_eq!(
-        String::from_utf8(output.stdout)
-            .unwrap()
-            .lines()
-            .collect::<Vec<_>>(),
-        expected
-    );
+    assert_eq!(String::from_utf8(output.stdout).unwrap().lines().collect::<Vec<_>>(), expected);
 }

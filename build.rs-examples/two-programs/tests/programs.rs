@@ -10,9 +10,7 @@ fn the_consumer_is_greeted_while_the_provider_runs_and_told_when_it_does_not() {
         .spawn()
         .unwrap();
     let mut uri = String::new();
-    BufReader::new(provider.stdout.take().unwrap())
-        .read_line(&mut uri)
-        .unwrap();
+    BufReader::new(provider.stdout.take().unwrap()).read_line(&mut uri).unwrap();
     let greet = || {
         Command::new(env!("CARGO_BIN_EXE_greeter-consumer"))
             .args([uri.trim(), "Ada"])
@@ -25,10 +23,7 @@ fn the_consumer_is_greeted_while_the_provider_runs_and_told_when_it_does_not() {
     provider.wait().unwrap();
     let unserved = greet();
 
-    assert_eq!(
-        String::from_utf8_lossy(&served.stdout).trim(),
-        "Hello, Ada!"
-    );
+    assert_eq!(String::from_utf8_lossy(&served.stdout).trim(), "Hello, Ada!");
     assert!(!unserved.status.success());
     assert!(
         String::from_utf8_lossy(&unserved.stderr).contains("DESTINATION_UNKNOWN"),

@@ -41,19 +41,11 @@ pub(crate) struct Tally {
 
 impl Tally {
     pub(crate) fn new(wanted: u64) -> Self {
-        Self {
-            wanted,
-            begun: 0.into(),
-            ends: Default::default(),
-        }
+        Self { wanted, begun: 0.into(), ends: Default::default() }
     }
 
     pub(crate) fn ended(&self) -> u64 {
-        self.ends
-            .iter()
-            .flatten()
-            .map(|count| count.load(Relaxed))
-            .sum()
+        self.ends.iter().flatten().map(|count| count.load(Relaxed)).sum()
     }
 
     /// The number of the next interaction, if one is still wanted.
@@ -67,11 +59,7 @@ impl fmt::Display for Tally {
         writeln!(f, "pattern   as expected  DESTINATION_LOST  dropped")?;
         for (pattern, ends) in PATTERNS.iter().zip(&self.ends) {
             let [expected, lost, dropped] = ends.each_ref().map(|count| count.load(Relaxed));
-            writeln!(
-                f,
-                "{:8}  {expected:11}  {lost:16}  {dropped:7}",
-                pattern.name()
-            )?;
+            writeln!(f, "{:8}  {expected:11}  {lost:16}  {dropped:7}", pattern.name())?;
         }
         Ok(())
     }
@@ -90,19 +78,13 @@ impl<P: Probe> Lane<P> {
         random: fastrand::Rng,
     ) -> Outcome<Self> {
         let client = Client::connect(context, P::SERVICE, uri).await?;
-        Ok(Self {
-            client,
-            random,
-            probe: PhantomData,
-        })
+        Ok(Self { client, random, probe: PhantomData })
     }
 
     pub(crate) async fn run(mut self, tally: Arc<Tally>) -> Outcome<()> {
         while let Some(number) = tally.begin() {
-            let (choice, impatient) = (
-                self.random.usize(..PATTERNS.len()),
-                self.random.u8(..100) == 0,
-            );
+            let (choice, impatient) =
+                (self.random.usize(..PATTERNS.len()), self.random.u8(..100) == 0);
             let end = tokio::select! {
                 biased;
                 outcome = self.interact(PATTERNS[choice], number) => match outcome {
@@ -120,17 +102,9 @@ impl<P: Probe> Lane<P> {
     /// Panics at a result that is not this interaction's own.
     async fn interact(&mut self, pattern: Pattern, number: u64) -> Result<(), MalError> {
         match pattern {
-            Pattern::Send => {
-                self.client
-                    .send(P::SERVICE.operation(SEND_EMPTY).unwrap(), &())
-                    .await
-            }
+            Pattern::Send => self.client.send(P::SERVICE.operation(SEND_EMPTY).unwrap(), &()).await,
             Pattern::Request => {
-                let padding = if self.random.u8(..200) == 0 {
-                    100_000
-                } else {
-                    200
-                };
+                let padding = if self.random.u8(..200) == 0 { 100_000 } else { 200 };
                 let text = format!("{number}{}", " ".repeat(self.random.usize(..padding)));
                 assert_eq!(P::echo(&self.client, &text).await?, text);
                 Ok(())
@@ -141,11 +115,7 @@ impl<P: Probe> Lane<P> {
     }
 
     async fn call(&mut self, pattern: Pattern) -> Result<(), MalError> {
-        let steps = if pattern == Pattern::Progress {
-            self.random.u8(..8)
-        } else {
-            0
-        };
+        let steps = if pattern == Pattern::Progress { self.random.u8(..8) } else { 0 };
         let mut expected = vec![Seen::Ack];
         expected.extend((1..=steps.into()).map(Seen::Update));
         expected.extend((pattern != Pattern::Submit).then_some(Seen::Response));
@@ -171,22 +141,13 @@ impl<P: Probe> Lane<P> {
         let mut updates = P::subscribe(&self.client, Some(&name)).await?;
         let mut publication = P::register(&self.client).await?;
         let numbers = 0..self.random.i32(1..4);
-        let batch: Vec<_> = numbers
-            .clone()
-            .map(|number| P::update(&name, number))
-            .collect();
+        let batch: Vec<_> = numbers.clone().map(|number| P::update(&name, number)).collect();
         publication.publish_all(batch).await?;
         for number in numbers {
-            let update = updates
-                .next()
-                .await
-                .expect("the subscription has ended without an error")?;
+            let update =
+                updates.next().await.expect("the subscription has ended without an error")?;
             assert_eq!(P::read(&update), (name.clone(), number));
         }
-        if self.random.bool() {
-            updates.deregister().await
-        } else {
-            Ok(())
-        }
+        if self.random.bool() { updates.deregister().await } else { Ok(()) }
     }
 }

@@ -31,8 +31,7 @@ async fn main() -> Outcome<()> {
     let mut number = |default: u64| arguments.next().map_or(Ok(default), |text| text.parse());
     let (connections, interactions, seed) = (number(1000)?, number(1_000_000)?, number(1)?);
     let run = tokio::time::timeout(TIME_LIMIT, soak(connections, interactions, seed));
-    run.await
-        .map_err(|_| format!("the run has not ended in {TIME_LIMIT:?}"))?
+    run.await.map_err(|_| format!("the run has not ended in {TIME_LIMIT:?}"))?
 }
 
 async fn soak(connections: u64, interactions: u64, seed: u64) -> Outcome<()> {
@@ -42,10 +41,8 @@ async fn soak(connections: u64, interactions: u64, seed: u64) -> Outcome<()> {
     endpoint.add(V1::handlers(&lab));
     endpoint.add(V3::handlers(&lab));
     let mut cuts = random.fork();
-    let lifetime = move || Lifetime {
-        up: cuts.usize(..LONGEST_LIFE),
-        down: cuts.usize(..LONGEST_LIFE),
-    };
+    let lifetime =
+        move || Lifetime { up: cuts.usize(..LONGEST_LIFE), down: cuts.usize(..LONGEST_LIFE) };
     let proxy = Proxy::cutting(endpoint.uri(), lifetime).await;
 
     let (tally, mut lanes) = (Arc::new(Tally::new(interactions)), JoinSet::new());
@@ -54,10 +51,7 @@ async fn soak(connections: u64, interactions: u64, seed: u64) -> Outcome<()> {
         // A context has one connection to an address, which both versions then share.
         let own = Context::new();
         let v1 = Lane::<V1>::connect(&own, proxy.uri(), random.fork()).await?;
-        started.push((
-            v1,
-            Lane::<V3>::connect(&own, proxy.uri(), random.fork()).await?,
-        ));
+        started.push((v1, Lane::<V3>::connect(&own, proxy.uri(), random.fork()).await?));
     }
     for (v1, v3) in started {
         lanes.spawn(v1.run(tally.clone()));
@@ -88,11 +82,7 @@ async fn soak(connections: u64, interactions: u64, seed: u64) -> Outcome<()> {
     }
     context.shutdown().await;
     drop(proxy);
-    while tokio::runtime::Handle::current()
-        .metrics()
-        .num_alive_tasks()
-        > 0
-    {
+    while tokio::runtime::Handle::current().metrics().num_alive_tasks() > 0 {
         tokio::time::sleep(Duration::from_millis(20)).await;
     }
     println!("no subscription and no task is left");
@@ -101,20 +91,12 @@ async fn soak(connections: u64, interactions: u64, seed: u64) -> Outcome<()> {
     };
     let peak = later.iter().copied().fold(*warm, f64::max);
     println!("{warm:.1} MiB after warming up, and at most {peak:.1} MiB from then on");
-    if peak > warm * 1.1 {
-        Err("memory is not level".into())
-    } else {
-        Ok(())
-    }
+    if peak > warm * 1.1 { Err("memory is not level".into()) } else { Ok(()) }
 }
 
 fn resident_mib() -> Outcome<f64> {
     let status = std::fs::read_to_string("/proc/self/status")?;
     let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:"));
-    let kib: f64 = line
-        .ok_or("no VmRSS")?
-        .trim_end_matches("kB")
-        .trim()
-        .parse()?;
+    let kib: f64 = line.ok_or("no VmRSS")?.trim_end_matches("kB").trim().parse()?;
     Ok(kib / 1024.0)
 }

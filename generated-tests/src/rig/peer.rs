@@ -17,12 +17,8 @@ use crate::{probe_v1, probe_v3, test_area_v1, test_area_v3};
 /// A codec that knows the probe areas and `TestArea`, and has no limit on size.
 pub fn codec(format: Format) -> Codec {
     let registry = match format.mal_version() == MalVersion::V1 {
-        true => Registry::new()
-            .with(probe_v1::AREAS)
-            .with(test_area_v1::AREAS),
-        false => Registry::new()
-            .with(probe_v3::AREAS)
-            .with(test_area_v3::AREAS),
+        true => Registry::new().with(probe_v1::AREAS).with(test_area_v1::AREAS),
+        false => Registry::new().with(probe_v3::AREAS).with(test_area_v3::AREAS),
     };
     Codec::new(format)
         .with_registry(registry)

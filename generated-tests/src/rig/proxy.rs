@@ -85,11 +85,7 @@ impl Proxy {
                 tokio::spawn(shared.clone().relay(near, lifetime()));
             }
         });
-        let proxy = Self {
-            uri,
-            state,
-            accepting,
-        };
+        let proxy = Self { uri, state, accepting };
         proxy.point_to(Some(endpoint));
         proxy
     }
@@ -123,9 +119,7 @@ impl Proxy {
     pub fn sent(&self) -> Vec<Message> {
         let mut rest = Bytes::from(self.state.sent.lock().unwrap().clone());
         let next = || {
-            let length = frame_length(&rest)
-                .unwrap()
-                .filter(|length| *length <= rest.len())?;
+            let length = frame_length(&rest).unwrap().filter(|length| *length <= rest.len())?;
             Some(FrameReader::default().read(rest.split_to(length)).unwrap())
         };
         std::iter::from_fn(next).collect()

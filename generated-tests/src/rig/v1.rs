@@ -27,10 +27,7 @@ type Outcome<T> = Result<T, MalError>;
 pub enum V1 {}
 
 fn reason() -> Reason {
-    Reason {
-        code: 7,
-        text: Some("as asked".into()),
-    }
+    Reason { code: 7, text: Some("as asked".into()) }
 }
 
 fn sample(name: &str, number: i32) -> Sample {
@@ -43,11 +40,7 @@ fn sample(name: &str, number: i32) -> Sample {
 }
 
 fn tree() -> Node {
-    Node {
-        value: 1,
-        next: Some(Box::default()),
-        children: None,
-    }
+    Node { value: 1, next: Some(Box::default()), children: None }
 }
 
 impl provider::Provider for Lab {
@@ -78,8 +71,7 @@ impl provider::Provider for Lab {
         mode: Option<String>,
         _: Option<Sample>,
     ) -> Outcome<()> {
-        self.begin(&call, Script::of_v1(mode), V1::declared_error)
-            .await
+        self.begin(&call, Script::of_v1(mode), V1::declared_error).await
     }
 
     async fn ping(&self, call: Call, value: Option<i32>) -> Outcome<Option<i32>> {
@@ -100,8 +92,7 @@ impl provider::Provider for Lab {
         some: Option<AllOptional>,
         colour: Option<Colour>,
     ) -> Outcome<(Option<AllRequired>, Option<AllOptional>, Option<Colour>)> {
-        self.begin(&call, Script::of_v1(mode), V1::declared_error)
-            .await?;
+        self.begin(&call, Script::of_v1(mode), V1::declared_error).await?;
         Ok((all, some, colour))
     }
 
@@ -120,11 +111,7 @@ impl provider::Provider for Lab {
         self.begin(&call, script, V1::declared_error).await?;
         let running = call.acknowledge(true).await?;
         self.end(script, V1::declared_error).await?;
-        let total = values
-            .into_iter()
-            .flatten()
-            .flatten()
-            .fold(0, i64::wrapping_add);
+        let total = values.into_iter().flatten().flatten().fold(0, i64::wrapping_add);
         Ok(running.respond(total, tree()))
     }
 
@@ -217,9 +204,7 @@ impl Probe for V1 {
     }
 
     async fn send(consumer: &Client, text: &str) -> Outcome<()> {
-        Consumer::from(consumer.clone())
-            .send_parts(text, 7, None)
-            .await
+        Consumer::from(consumer.clone()).send_parts(text, 7, None).await
     }
 
     async fn call(consumer: &Client, pattern: Pattern, script: Script, steps: u8) -> SeenBy {
@@ -232,29 +217,19 @@ impl Probe for V1 {
                     seen.0.push(Seen::Ack);
                 }
                 Pattern::Request => {
-                    let some = AllOptional {
-                        a_long: Some(-5),
-                        ..AllOptional::default()
-                    };
-                    let body = consumer
-                        .request_parts(mode, None, some.clone(), Colour::Blue)
-                        .await?;
-                    seen.check(
-                        Seen::Response,
-                        &body,
-                        &(None, Some(some), Some(Colour::Blue)),
-                    );
+                    let some = AllOptional { a_long: Some(-5), ..AllOptional::default() };
+                    let body =
+                        consumer.request_parts(mode, None, some.clone(), Colour::Blue).await?;
+                    seen.check(Seen::Response, &body, &(None, Some(some), Some(Colour::Blue)));
                 }
                 Pattern::Invoke => {
                     let call = consumer.invoke_parts(mode, [2, 3]).await?;
-                    seen.invocation(call, (Some(true), (Some(5), Some(tree()))))
-                        .await?;
+                    seen.invocation(call, (Some(true), (Some(5), Some(tree())))).await?;
                 }
                 Pattern::Progress => {
                     let call = consumer.progress_parts(mode, steps).await?;
                     let ends = (Some("job".into()), Some("done".into()));
-                    seen.progress(call, ends, |(step, _)| step.unwrap().into())
-                        .await?;
+                    seen.progress(call, ends, |(step, _)| step.unwrap().into()).await?;
                 }
                 _ => panic!("{pattern} has no answers"),
             }
@@ -269,21 +244,13 @@ impl Probe for V1 {
         let mut seen = SeenBy::default();
         let outcome = async {
             match pattern {
-                Pattern::Submit => consumer
-                    .submit_empty()
-                    .await
-                    .map(|()| seen.0.push(Seen::Ack)),
-                Pattern::Request => consumer
-                    .request_empty()
-                    .await
-                    .map(|()| seen.0.push(Seen::Response)),
-                Pattern::Invoke => {
-                    seen.invocation(consumer.invoke_empty().await?, ((), ()))
-                        .await
+                Pattern::Submit => consumer.submit_empty().await.map(|()| seen.0.push(Seen::Ack)),
+                Pattern::Request => {
+                    consumer.request_empty().await.map(|()| seen.0.push(Seen::Response))
                 }
+                Pattern::Invoke => seen.invocation(consumer.invoke_empty().await?, ((), ())).await,
                 Pattern::Progress => {
-                    seen.progress(consumer.progress_empty().await?, ((), ()), |()| 1)
-                        .await
+                    seen.progress(consumer.progress_empty().await?, ((), ()), |()| 1).await
                 }
                 _ => panic!("{pattern} has no answers"),
             }
@@ -293,9 +260,7 @@ impl Probe for V1 {
     }
 
     async fn echo(consumer: &Client, text: &str) -> Outcome<String> {
-        let echoed = Consumer::from(consumer.clone())
-            .echo_attribute(text)
-            .await?;
+        let echoed = Consumer::from(consumer.clone()).echo_attribute(text).await?;
         Ok(echoed.unwrap().as_str().unwrap().into())
     }
 
@@ -312,9 +277,7 @@ impl Probe for V1 {
     }
 
     async fn register(publisher: &Client) -> Outcome<Publication<EntityKey, Self::Body>> {
-        Publisher::from(publisher.clone())
-            .samples(KeySet::all())
-            .await
+        Publisher::from(publisher.clone()).samples(KeySet::all()).await
     }
 
     fn update(name: &str, number: i32) -> Update<EntityKey, Self::Body> {

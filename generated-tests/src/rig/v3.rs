@@ -29,12 +29,7 @@ pub enum V3 {}
 const POINT: Point = Point { x: 3, y: -4 };
 
 fn shape() -> Shape {
-    Circle {
-        name: "c".into(),
-        color: None,
-        radius: 1.5,
-    }
-    .into()
+    Circle { name: "c".into(), color: None, radius: 1.5 }.into()
 }
 
 impl provider::Provider for Lab {
@@ -60,8 +55,7 @@ impl provider::Provider for Lab {
     }
 
     async fn submit_parts(&self, call: Call, mode: u8, _: Option<Color>) -> Outcome<()> {
-        self.begin(&call, Script::of_v3(mode), V3::declared_error)
-            .await
+        self.begin(&call, Script::of_v3(mode), V3::declared_error).await
     }
 
     async fn request_empty(&self, call: Call) -> Outcome<()> {
@@ -90,8 +84,7 @@ impl provider::Provider for Lab {
         mode: u8,
         text: Option<String>,
     ) -> Outcome<(Option<String>, Sparse, Option<bool>)> {
-        self.begin(&call, Script::of_v3(mode), V3::declared_error)
-            .await?;
+        self.begin(&call, Script::of_v3(mode), V3::declared_error).await?;
         Ok((text, Sparse::High, None))
     }
 
@@ -169,9 +162,7 @@ impl Probe for V3 {
     }
 
     async fn send(consumer: &Client, text: &str) -> Outcome<()> {
-        Consumer::from(consumer.clone())
-            .send_parts(text, 7, None)
-            .await
+        Consumer::from(consumer.clone()).send_parts(text, 7, None).await
     }
 
     async fn call(consumer: &Client, pattern: Pattern, script: Script, steps: u8) -> SeenBy {
@@ -185,11 +176,7 @@ impl Probe for V3 {
                 }
                 Pattern::Request => {
                     let body = consumer.request_parts(mode, "a").await?;
-                    seen.check(
-                        Seen::Response,
-                        &body,
-                        &(Some("a".into()), Sparse::High, None),
-                    );
+                    seen.check(Seen::Response, &body, &(Some("a".into()), Sparse::High, None));
                 }
                 Pattern::Invoke => {
                     let call = consumer.invoke_parts(mode, "a").await?;
@@ -213,21 +200,13 @@ impl Probe for V3 {
         let mut seen = SeenBy::default();
         let outcome = async {
             match pattern {
-                Pattern::Submit => consumer
-                    .submit_empty()
-                    .await
-                    .map(|()| seen.0.push(Seen::Ack)),
-                Pattern::Request => consumer
-                    .request_empty()
-                    .await
-                    .map(|()| seen.0.push(Seen::Response)),
-                Pattern::Invoke => {
-                    seen.invocation(consumer.invoke_empty().await?, ((), ()))
-                        .await
+                Pattern::Submit => consumer.submit_empty().await.map(|()| seen.0.push(Seen::Ack)),
+                Pattern::Request => {
+                    consumer.request_empty().await.map(|()| seen.0.push(Seen::Response))
                 }
+                Pattern::Invoke => seen.invocation(consumer.invoke_empty().await?, ((), ())).await,
                 Pattern::Progress => {
-                    seen.progress(consumer.progress_empty().await?, ((), ()), |()| 1)
-                        .await
+                    seen.progress(consumer.progress_empty().await?, ((), ()), |()| 1).await
                 }
                 _ => panic!("{pattern} has no answers"),
             }
@@ -241,10 +220,7 @@ impl Probe for V3 {
     }
 
     async fn call_unimplemented(consumer: &Client) -> Outcome<()> {
-        Consumer::from(consumer.clone())
-            .resolve(ObjectRef::default())
-            .await
-            .map(drop)
+        Consumer::from(consumer.clone()).resolve(ObjectRef::default()).await.map(drop)
     }
 
     async fn subscribe(consumer: &Client, name: Option<&str>) -> Outcome<Subscription<Watch, f64>> {
@@ -253,26 +229,15 @@ impl Probe for V3 {
     }
 
     async fn register(publisher: &Client) -> Outcome<Publication<Watch, f64>> {
-        Publisher::from(publisher.clone())
-            .watch(KeySet::all())
-            .await
+        Publisher::from(publisher.clone()).watch(KeySet::all()).await
     }
 
     fn update(name: &str, number: i32) -> Update<Watch, f64> {
-        Update::new(
-            Watch {
-                name: Some(name.into()),
-                index: Some(1),
-            },
-            f64::from(number),
-        )
+        Update::new(Watch { name: Some(name.into()), index: Some(1) }, f64::from(number))
     }
 
     fn read(update: &Update<Watch, f64>) -> (String, i32) {
         assert_eq!(update.keys.index, Some(1));
-        (
-            update.keys.name.as_ref().unwrap().to_string(),
-            update.body as i32,
-        )
+        (update.keys.name.as_ref().unwrap().to_string(), update.body as i32)
     }
 }

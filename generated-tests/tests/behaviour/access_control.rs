@@ -20,10 +20,8 @@ use crate::{
 };
 
 /// The two errors of access control, which have the same numbers in both versions.
-const REFUSALS: [(StandardError, u32); 2] = [
-    (StandardError::AuthenticationFailed, 65542),
-    (StandardError::AuthorisationFailed, 65543),
-];
+const REFUSALS: [(StandardError, u32); 2] =
+    [(StandardError::AuthenticationFailed, 65542), (StandardError::AuthorisationFailed, 65543)];
 
 type Log = Arc<Mutex<Vec<(Direction, Stage)>>>;
 
@@ -50,9 +48,7 @@ fn hooked(
 }
 
 fn refusing(direction: Direction, stage: Stage) -> (Context, Log) {
-    hooked(StandardError::AuthorisationFailed, move |way, seen| {
-        (way, seen) == (direction, stage)
-    })
+    hooked(StandardError::AuthorisationFailed, move |way, seen| (way, seen) == (direction, stage))
 }
 
 fn take(log: &Log) -> Vec<(Direction, Stage)> {
@@ -64,21 +60,13 @@ async fn the_hook_runs_once_for_each_message_on_both_sides<P: Probe>() {
     let [(consumers, theirs), (providers, ours)] =
         [(); 2].map(|()| hooked(StandardError::Internal, |_, _| false));
     let (endpoint, lab) = serve::<P>(&providers, ANY_PORT).await;
-    let consumer = Client::connect(&consumers, P::SERVICE, endpoint.uri())
-        .await
-        .unwrap();
+    let consumer = Client::connect(&consumers, P::SERVICE, endpoint.uri()).await.unwrap();
     let calls: [&[Stage]; 5] = [
         &[Send],
         &[Submit, SubmitAck],
         &[Request, RequestResponse],
         &[Invoke, InvokeAck, InvokeResponse],
-        &[
-            Progress,
-            ProgressAck,
-            ProgressUpdate,
-            ProgressUpdate,
-            ProgressResponse,
-        ],
+        &[Progress, ProgressAck, ProgressUpdate, ProgressUpdate, ProgressResponse],
     ];
     for stages in calls {
         match stages[0].pattern() {
@@ -100,13 +88,9 @@ async fn the_hook_runs_once_for_each_message_on_both_sides<P: Probe>() {
 async fn a_broker_s_hook_sees_each_publish_and_notify<P: Bodies>() {
     let (context, log) = hooked(StandardError::Internal, |_, _| false);
     let broker = context.serve_broker(ANY_PORT).await.unwrap();
-    let (mut subscriber, mut publisher) = (
-        Actor::<P>::subscriber(&broker).await,
-        Actor::<P>::publisher(&broker).await,
-    );
-    publisher
-        .send(Stage::Publish, 1, &P::publish("temp", 1))
-        .await;
+    let (mut subscriber, mut publisher) =
+        (Actor::<P>::subscriber(&broker).await, Actor::<P>::publisher(&broker).await);
+    publisher.send(Stage::Publish, 1, &P::publish("temp", 1)).await;
     subscriber.peer.expect(Stage::Notify).await;
     let expected = [
         (Incoming, Stage::Register),
@@ -137,18 +121,11 @@ async fn the_header_that_the_hook_leaves_is_the_one_used<P: Bodies>() {
         assert_eq!(register.header().authentication_id()[..], [0x0b, 0x0a]);
         let mut header = register.header().reply(Stage::Notify);
         let id = P::subscription_id(peer.body(&register));
-        peer.send(
-            header.set_authentication_id([0x0a, 0x0b]),
-            &P::notify(&id, 1),
-        )
-        .await;
+        peer.send(header.set_authentication_id([0x0a, 0x0b]), &P::notify(&id, 1)).await;
     };
     let (subscription, ()) = tokio::join!(P::subscribe(&consumer, None), answer);
     let update = subscription.unwrap().next().await.unwrap().unwrap();
-    assert_eq!(
-        update.header().unwrap().authentication_id()[..],
-        [0x0b, 0x0a]
-    );
+    assert_eq!(update.header().unwrap().authentication_id()[..], [0x0b, 0x0a]);
 
     let (endpoint, lab) = serve::<P>(&rewriting(), ANY_PORT).await;
     let consumer =
@@ -182,15 +159,10 @@ async fn a_call_that_its_own_hook_refuses_fails_and_is_not_sent<P: Probe>() {
 async fn a_publish_that_its_own_hook_refuses_fails_and_is_not_sent<P: Probe>() {
     let (publisher, mut peer) =
         facing_raw_with::<P>(&refusing(Outgoing, Stage::Publish).0, |plain| plain).await;
-    let (publication, _) = tokio::join!(
-        P::register(&publisher),
-        acknowledge(&mut peer, Stage::PublishRegister)
-    );
+    let (publication, _) =
+        tokio::join!(P::register(&publisher), acknowledge(&mut peer, Stage::PublishRegister));
     let mut publication = publication.unwrap();
-    let error = publication
-        .publish_all([P::update("temp", 1)])
-        .await
-        .unwrap_err();
+    let error = publication.publish_all([P::update("temp", 1)]).await.unwrap_err();
     assert_eq!(error.extra(), Some(&reason()));
     assert_quiet::<P>(&publisher, &mut peer).await;
 }
@@ -207,9 +179,7 @@ async fn a_call_that_the_provider_s_hook_refuses_gets_that_error_and_runs_no_han
             actor.start(pattern, Script::Succeed).await;
             stages.push(first_stage(pattern));
         }
-        actor
-            .send(Stage::Register, 1, &P::subscription("s", None))
-            .await;
+        actor.send(Stage::Register, 1, &P::subscription("s", None)).await;
         actor.send(Stage::PublishRegister, 2, &P::keys()).await;
         actor.send(Stage::Publish, 2, &P::publish("temp", 1)).await;
         stages.extend([Stage::Register, Stage::PublishRegister, Stage::Publish]);
@@ -219,11 +189,7 @@ async fn a_call_that_the_provider_s_hook_refuses_gets_that_error_and_runs_no_han
             assert_eq!(actor.peer.error(&reply), (number, Some(reason())));
         }
         assert_eq!((lab.calls(), endpoint.subscriptions()), (0, 0));
-        assert!(
-            take(&log)
-                .iter()
-                .all(|(direction, _)| *direction == Incoming)
-        );
+        assert!(take(&log).iter().all(|(direction, _)| *direction == Incoming));
     }
 }
 
@@ -234,10 +200,7 @@ const REFUSED_REPLIES: [(Stage, &str); 7] = [
     (Stage::InvokeResponse, "ack AUTHORISATION_FAIL"),
     (Stage::ProgressAck, "AUTHORISATION_FAIL"),
     (Stage::ProgressUpdate, "ack AUTHORISATION_FAIL"),
-    (
-        Stage::ProgressResponse,
-        "ack update update AUTHORISATION_FAIL",
-    ),
+    (Stage::ProgressResponse, "ack update update AUTHORISATION_FAIL"),
 ];
 
 async fn a_reply_that_either_hook_refuses_ends_the_call_with_that_error<P: Probe>() {
@@ -246,9 +209,7 @@ async fn a_reply_that_either_hook_refuses_ends_the_call_with_that_error<P: Probe
         let at_provider = (refusing(Outgoing, stage).0, Context::new());
         for (providers, consumers) in [at_consumer, at_provider] {
             let (endpoint, _) = serve::<P>(&providers, ANY_PORT).await;
-            let consumer = Client::connect(&consumers, P::SERVICE, endpoint.uri())
-                .await
-                .unwrap();
+            let consumer = Client::connect(&consumers, P::SERVICE, endpoint.uri()).await.unwrap();
             assert_eq!(
                 words(P::call(&consumer, stage.pattern(), Script::Succeed, 2).await),
                 expected,
@@ -260,22 +221,12 @@ async fn a_reply_that_either_hook_refuses_ends_the_call_with_that_error<P: Probe
 
 async fn a_notify_that_the_subscriber_s_hook_refuses_ends_the_subscription<P: Bodies>() {
     let broker = broker::<P>().await;
-    let consumer = Client::connect(
-        &refusing(Incoming, Stage::Notify).0,
-        P::SERVICE,
-        broker.uri(),
-    )
-    .await
-    .unwrap();
-    let mut subscription = P::subscribe(&consumer, None).await.unwrap();
-    Actor::<P>::publisher(&broker)
+    let consumer = Client::connect(&refusing(Incoming, Stage::Notify).0, P::SERVICE, broker.uri())
         .await
-        .publish("temp", 1)
-        .await;
-    assert_eq!(
-        subscription.next().await.unwrap().unwrap_err().extra(),
-        Some(&reason())
-    );
+        .unwrap();
+    let mut subscription = P::subscribe(&consumer, None).await.unwrap();
+    Actor::<P>::publisher(&broker).await.publish("temp", 1).await;
+    assert_eq!(subscription.next().await.unwrap().unwrap_err().extra(), Some(&reason()));
     assert!(subscription.next().await.is_none());
     let _later = P::subscribe(&consumer, None).await.unwrap();
     assert_eq!(broker.subscriptions(), 1, "the first is deregistered");
@@ -290,26 +241,14 @@ async fn a_broker_s_hook_keeps_a_notify_from_one_subscriber<P: Bodies>() {
             false => Ok(()),
         }
     };
-    let broker = Context::builder()
-        .access_control(hook)
-        .build()
-        .serve_broker(ANY_PORT)
-        .await
-        .unwrap();
+    let broker =
+        Context::builder().access_control(hook).build().serve_broker(ANY_PORT).await.unwrap();
     let mut guest = Actor::<P>::new(&broker).await;
-    guest
-        .header
-        .set_uri_from(format!("{}guest", guest.peer.uri));
+    guest.header.set_uri_from(format!("{}guest", guest.peer.uri));
     guest.subscribe(1, "s", None).await;
     let mut member = Actor::<P>::subscriber(&broker).await;
-    Actor::<P>::publisher(&broker)
-        .await
-        .publish("temp", 1)
-        .await;
-    assert_eq!(
-        (guest.numbers().await, member.numbers().await),
-        (vec![], vec![1])
-    );
+    Actor::<P>::publisher(&broker).await.publish("temp", 1).await;
+    assert_eq!((guest.numbers().await, member.numbers().await), (vec![], vec![1]));
     assert_eq!(broker.subscriptions(), 2);
 }
 
@@ -317,15 +256,9 @@ async fn only_its_own_provider_publishes_to_a_private_broker<P: Bodies>() {
     let (endpoint, _) = serve::<P>(&Context::new(), ANY_PORT).await;
     let mut stranger = Actor::<P>::new(&endpoint).await;
     stranger.send(Stage::PublishRegister, 1, &P::keys()).await;
-    assert_eq!(
-        stranger.peer.expect_error(Stage::PublishRegisterAck).await,
-        65543
-    );
+    assert_eq!(stranger.peer.expect_error(Stage::PublishRegisterAck).await, 65543);
     let incorrect_state = if is_v1::<P>() { 65551 } else { 65552 };
-    assert_eq!(
-        stranger.refused(&P::publish("temp", 1)).await,
-        incorrect_state
-    );
+    assert_eq!(stranger.refused(&P::publish("temp", 1)).await, incorrect_state);
 }
 
 in_both_versions! {

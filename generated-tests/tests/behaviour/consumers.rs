@@ -23,10 +23,7 @@ async fn reply(peer: &mut Peer, call: &Header, word: &str) {
     let header = call.reply(stage_of(call.stage().pattern(), word));
     match word.ends_with('!') {
         true => peer.send_error(&header, 70001).await,
-        false => {
-            peer.send_message(&peer.with_octets(&header, Vec::new()))
-                .await
-        }
+        false => peer.send_message(&peer.with_octets(&header, Vec::new())).await,
     }
 }
 
@@ -61,17 +58,11 @@ async fn c2_a_response_after_an_error_is_dropped<P: Probe>() {
 }
 
 async fn c3_a_response_before_the_acknowledgement_is_a_fault<P: Probe>() {
-    assert_eq!(
-        sees::<P>(Invoke, "RESPONSE ACK RESPONSE").await,
-        "INCORRECT_STATE"
-    );
+    assert_eq!(sees::<P>(Invoke, "RESPONSE ACK RESPONSE").await, "INCORRECT_STATE");
 }
 
 async fn c4_a_second_acknowledgement_is_a_fault<P: Probe>() {
-    assert_eq!(
-        sees::<P>(Invoke, "ACK ACK RESPONSE").await,
-        "ack INCORRECT_STATE"
-    );
+    assert_eq!(sees::<P>(Invoke, "ACK ACK RESPONSE").await, "ack INCORRECT_STATE");
 }
 
 async fn c5_an_acknowledgement_after_its_error_is_dropped<P: Probe>() {
@@ -84,35 +75,22 @@ async fn c6_a_progress_may_have_no_updates<P: Probe>() {
 }
 
 async fn c7_an_update_error_before_the_acknowledgement_is_a_fault<P: Probe>() {
-    assert_eq!(
-        sees::<P>(Progress, "UPDATE! ACK UPDATE RESPONSE").await,
-        "INCORRECT_STATE"
-    );
+    assert_eq!(sees::<P>(Progress, "UPDATE! ACK UPDATE RESPONSE").await, "INCORRECT_STATE");
 }
 
 async fn c8_an_update_error_ends_a_progress<P: Probe>() {
-    assert_eq!(
-        sees::<P>(Progress, "ACK UPDATE UPDATE! RESPONSE").await,
-        "ack update 70001"
-    );
+    assert_eq!(sees::<P>(Progress, "ACK UPDATE UPDATE! RESPONSE").await, "ack update 70001");
 }
 
 async fn c9_a_reply_of_another_pattern_is_a_fault<P: Probe>() {
-    assert_eq!(
-        sees::<P>(Request, "SUBMIT_ACK RESPONSE").await,
-        "INCORRECT_STATE"
-    );
+    assert_eq!(sees::<P>(Request, "SUBMIT_ACK RESPONSE").await, "INCORRECT_STATE");
 }
 
 /// MAL/TCP gives pattern and stage as one number, of which 22 to 31 stand for none.
 async fn c10_a_stage_that_does_not_exist_is_dropped_and_the_call_stays_open<P: Probe>() {
     let (consumer, mut peer) = facing_raw::<P>().await;
     let answer = async {
-        let header = peer
-            .expect(Stage::Request)
-            .await
-            .header()
-            .reply(Stage::RequestResponse);
+        let header = peer.expect(Stage::Request).await.header().reply(Stage::RequestResponse);
         let mut frame = peer.frame(&peer.message(&header, &()));
         for sdu_type in 22..32 {
             frame[if is_v1::<P>() { 0 } else { 4 }] = 0x20 | sdu_type;
@@ -128,10 +106,7 @@ async fn a_reply_with_an_unknown_transaction_id_is_dropped<P: Probe>() {
     let (consumer, mut peer) = facing_raw::<P>().await;
     let answer = async {
         let call = peer.expect(Stage::Request).await.header().clone();
-        let other = call
-            .clone()
-            .set_transaction_id(call.transaction_id() ^ 1 << 40)
-            .clone();
+        let other = call.clone().set_transaction_id(call.transaction_id() ^ 1 << 40).clone();
         reply(&mut peer, &other, "RESPONSE!").await;
         reply(&mut peer, &call, "RESPONSE").await;
     };
@@ -197,9 +172,8 @@ async fn every_sequence_of_replies_follows_the_state_table<P: Probe>() {
 /// The limit is the number of calls in a round, so one that is not freed fails the next round.
 async fn interleaved_random_replies_keep_calls_apart_and_leave_no_state<P: Probe>() {
     const FOREIGN: [&str; 4] = ["REGISTER_ACK", "NOTIFY", "NOTIFY!", "PUBLISH!"];
-    let context = Context::builder()
-        .limits(Limits::new().with_transactions(ANSWERED.len()))
-        .build();
+    let context =
+        Context::builder().limits(Limits::new().with_transactions(ANSWERED.len())).build();
     let (consumer, mut peer) = facing_raw_with::<P>(&context, |plain| plain).await;
     for seed in 0..150 {
         let mut random = fastrand::Rng::with_seed(seed);
@@ -222,9 +196,7 @@ async fn interleaved_random_replies_keep_calls_apart_and_leave_no_state<P: Probe
             let mut open = Vec::new();
             for _ in ANSWERED {
                 let call = peer.receive().await.header().clone();
-                let place = ANSWERED
-                    .iter()
-                    .position(|pattern| *pattern == call.stage().pattern());
+                let place = ANSWERED.iter().position(|pattern| *pattern == call.stage().pattern());
                 open.push((call, scripts[place.unwrap()].iter()));
             }
             while !open.is_empty() {
@@ -238,11 +210,7 @@ async fn interleaved_random_replies_keep_calls_apart_and_leave_no_state<P: Probe
         let call = |index: usize| P::call_empty(&consumer, ANSWERED[index]);
         let (a, b, c, d, ()) = tokio::join!(call(0), call(1), call(2), call(3), answer);
         for ((seen, pattern), script) in [a, b, c, d].into_iter().zip(ANSWERED).zip(&scripts) {
-            assert_eq!(
-                words(seen),
-                model(pattern, script),
-                "seed {seed}, {pattern}: {script:?}"
-            );
+            assert_eq!(words(seen), model(pattern, script), "seed {seed}, {pattern}: {script:?}");
         }
     }
 }

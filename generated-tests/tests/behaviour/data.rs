@@ -54,11 +54,7 @@ fn reference() -> ObjectRef {
 }
 
 fn circle() -> probe3::Circle {
-    probe3::Circle {
-        name: "c".into(),
-        color: Some(Color::Green),
-        radius: 0.5,
-    }
+    probe3::Circle { name: "c".into(), color: Some(Color::Green), radius: 0.5 }
 }
 
 #[tokio::test]
@@ -70,23 +66,11 @@ async fn each_v1_value_and_null_comes_back_as_an_attribute_or_an_element() {
     }
     let others = [
         Element::new(probe::Colour::Black),
-        Element::new(probe::Nested {
-            any: true.into(),
-            ..nested()
-        }),
+        Element::new(probe::Nested { any: true.into(), ..nested() }),
         Element::new(vec![Some(1u8), None]),
     ];
-    for value in attributes()
-        .map(Element::from)
-        .into_iter()
-        .chain(others)
-        .map(Some)
-        .chain([None])
-    {
-        assert_eq!(
-            consumer.echo_element(7, value.clone()).await.unwrap(),
-            (Some(7), value)
-        );
+    for value in attributes().map(Element::from).into_iter().chain(others).map(Some).chain([None]) {
+        assert_eq!(consumer.echo_element(7, value.clone()).await.unwrap(), (Some(7), value));
     }
 }
 
@@ -110,21 +94,12 @@ async fn pitfall_18_v1_lists_of_abstract_types_keep_their_type_and_their_nulls()
         probe::ShapeList::Circle(vec![None, Some(Default::default())]),
         probe::ShapeList::Cube(vec![]),
     ] {
-        assert_eq!(
-            consumer.echo_shapes(shapes.clone()).await.unwrap(),
-            Some(shapes)
-        );
+        assert_eq!(consumer.echo_shapes(shapes.clone()).await.unwrap(), Some(shapes));
     }
     let elements = ElementList::new(vec![Some(nested()), None]);
-    assert_eq!(
-        consumer.echo_elements(elements.clone()).await.unwrap(),
-        Some(elements)
-    );
+    assert_eq!(consumer.echo_elements(elements.clone()).await.unwrap(), Some(elements));
     let attributes = AttributeList::Boolean(vec![None, Some(false)]);
-    assert_eq!(
-        consumer.echo_attributes(attributes.clone()).await.unwrap(),
-        Some(attributes)
-    );
+    assert_eq!(consumer.echo_attributes(attributes.clone()).await.unwrap(), Some(attributes));
 }
 
 #[tokio::test]
@@ -137,15 +112,8 @@ async fn each_v3_value_and_null_comes_back_among_other_abstract_parts() {
         Some(Element::new(vec![1u8, 2])),
         None,
     ];
-    for (index, value) in attributes()
-        .into_iter()
-        .chain([reference().into()])
-        .enumerate()
-    {
-        for element in [
-            Some(Element::from(value.clone())),
-            others[index % others.len()].clone(),
-        ] {
+    for (index, value) in attributes().into_iter().chain([reference().into()]).enumerate() {
+        for element in [Some(Element::from(value.clone())), others[index % others.len()].clone()] {
             let composite =
                 Some(v3::Composite::Pair(Default::default())).filter(|_| element.is_some());
             let echoed = consumer.echo_abstract(
@@ -159,15 +127,7 @@ async fn each_v3_value_and_null_comes_back_among_other_abstract_parts() {
             );
             assert_eq!(
                 echoed.await.unwrap(),
-                (
-                    value.clone(),
-                    element,
-                    circle().into(),
-                    true,
-                    None,
-                    composite,
-                    Some(7)
-                )
+                (value.clone(), element, circle().into(), true, None, composite, Some(7))
             );
         }
     }
@@ -205,68 +165,34 @@ fn mixed() -> probe3::Mixed {
             None,
             Some(Element::new(vec![reference()])),
         ]),
-        shapes: vec![
-            Some(circle().into()),
-            None,
-            Some(probe3::Triangle::default().into()),
-        ],
-        composites: Some(vec![
-            None,
-            Some(v3::Composite::Other(Element::new(circle()))),
-        ]),
+        shapes: vec![Some(circle().into()), None, Some(probe3::Triangle::default().into())],
+        composites: Some(vec![None, Some(v3::Composite::Other(Element::new(circle())))]),
     }
 }
 
 #[tokio::test]
 async fn pitfall_18_v3_lists_mix_types_nulls_and_references() {
     let (_endpoint, consumer) = mirror::<V3>().await;
-    let probe3::Mixed {
-        attributes,
-        elements,
-        shapes,
-        ..
-    } = mixed();
-    let (consumer, points) = (
-        main::consumer::Consumer::from(consumer),
-        vec![Point { x: 1, y: 2 }],
-    );
+    let probe3::Mixed { attributes, elements, shapes, .. } = mixed();
+    let (consumer, points) = (main::consumer::Consumer::from(consumer), vec![Point { x: 1, y: 2 }]);
     let echoed = consumer
-        .echo_lists(
-            attributes.clone(),
-            shapes.clone(),
-            elements.clone(),
-            points.clone(),
-            None,
-        )
+        .echo_lists(attributes.clone(), shapes.clone(), elements.clone(), points.clone(), None)
         .await;
-    assert_eq!(
-        echoed.unwrap(),
-        (attributes, Some(shapes), elements, points, None)
-    );
+    assert_eq!(echoed.unwrap(), (attributes, Some(shapes), elements, points, None));
 }
 
 #[tokio::test]
 async fn pitfall_18_an_update_has_a_composite_with_lists_of_abstract_types() {
     let broker = broker::<V3>().await;
     let client = client::<V3>(broker.uri()).await;
-    let mut subscription = main::consumer::Consumer::from(client.clone())
-        .track(Filter::all())
-        .await
-        .unwrap();
-    let mut publication = main::provider::Publisher::from(client)
-        .track(KeySet::all())
-        .await
-        .unwrap();
+    let mut subscription =
+        main::consumer::Consumer::from(client.clone()).track(Filter::all()).await.unwrap();
+    let mut publication =
+        main::provider::Publisher::from(client).track(KeySet::all()).await.unwrap();
     publication
-        .publish(
-            main::keys::Track::default(),
-            (Point { x: 1, y: 2 }, Element::new(mixed())),
-        )
+        .publish(main::keys::Track::default(), (Point { x: 1, y: 2 }, Element::new(mixed())))
         .await
         .unwrap();
     let (point, detail) = subscription.next().await.unwrap().unwrap().body;
-    assert_eq!(
-        (point, detail.unwrap().downcast()),
-        (Point { x: 1, y: 2 }, Some(mixed()))
-    );
+    assert_eq!((point, detail.unwrap().downcast()), (Point { x: 1, y: 2 }, Some(mixed())));
 }

@@ -52,27 +52,19 @@ fn thrower<P: Probe>(codes: Vec<ErrorCode>) -> Handlers {
     Handlers::dynamic(P::SERVICE, move |call, _| {
         let code = codes[usize::from(call.header().authentication_id()[0])];
         async move {
-            Err(MalError::new(code)
-                .with_extra(Element::new(7u16))
-                .with_cause("for the log only"))
+            Err(MalError::new(code).with_extra(Element::new(7u16)).with_cause("for the log only"))
         }
     })
 }
 
 async fn thrown<P: Bodies>(codes: Vec<ErrorCode>) -> Vec<u32> {
     let count = codes.len() as u8;
-    let endpoint = Context::new()
-        .serve(ANY_PORT, thrower::<P>(codes))
-        .await
-        .unwrap();
+    let endpoint = Context::new().serve(ANY_PORT, thrower::<P>(codes)).await.unwrap();
     let (mut peer, mut numbers) = (Actor::<P>::new(&endpoint).await.peer, Vec::new());
     for place in 0..count {
         let mut call = peer.header(P::operation(Pattern::Submit), Stage::Submit);
-        peer.send(
-            call.set_authentication_id([place]),
-            &P::start(Pattern::Submit, Script::Succeed),
-        )
-        .await;
+        peer.send(call.set_authentication_id([place]), &P::start(Pattern::Submit, Script::Succeed))
+            .await;
         let reply = peer.receive().await;
         let (number, extra) = peer.error(&reply);
         assert_eq!(extra, Some(Element::new(7u16)));
@@ -99,33 +91,21 @@ async fn a_consumer_reads_each_number_as_the_error_of_its_version<P: Probe>() {
     for (code, number) in codes::<P>() {
         let answer = async {
             let call = peer.expect(Stage::Submit).await;
-            peer.send_error(&call.header().reply(Stage::SubmitAck), number)
-                .await;
+            peer.send_error(&call.header().reply(Stage::SubmitAck), number).await;
         };
-        let (_, error) = tokio::join!(P::call_empty(&consumer, Pattern::Submit), answer)
-            .0
-            .failed();
-        assert_eq!(
-            (error.code(), error.extra(), error.is_remote()),
-            (code, None, true)
-        );
+        let (_, error) = tokio::join!(P::call_empty(&consumer, Pattern::Submit), answer).0.failed();
+        assert_eq!((error.code(), error.extra(), error.is_remote()), (code, None, true));
     }
 }
 
 async fn each_error_of_a_provider_reaches_the_consumer_unchanged<P: Probe>() {
     let codes: Vec<_> = codes::<P>().into_iter().map(|(code, _)| code).collect();
-    let endpoint = Context::new()
-        .serve(ANY_PORT, thrower::<P>(codes.clone()))
-        .await
-        .unwrap();
+    let endpoint = Context::new().serve(ANY_PORT, thrower::<P>(codes.clone())).await.unwrap();
     let consumer = client::<P>(endpoint.uri()).await;
     for (place, code) in (0u8..).zip(codes) {
         consumer.set_authentication_id([place]);
         let error = P::echo(&consumer, "a").await.unwrap_err();
-        assert_eq!(
-            (error.code(), error.extra()),
-            (code, Some(&Element::new(7u16)))
-        );
+        assert_eq!((error.code(), error.extra()), (code, Some(&Element::new(7u16))));
         assert!(!error.to_string().contains("for the log only"));
     }
 }
@@ -160,14 +140,9 @@ async fn checks_run_in_the_order_endpoint_access_area_version_service_operation_
             if mended < 2 {
                 header.set_authentication_id([0xba, 0xd0]);
             }
-            peer.send_message(&peer.with_octets(&header, Vec::new()))
-                .await;
+            peer.send_message(&peer.with_octets(&header, Vec::new())).await;
             if let Some(stage) = header.stage().answer() {
-                assert_eq!(
-                    peer.expect_error(stage).await,
-                    expected,
-                    "{pattern}, {mended} mended"
-                );
+                assert_eq!(peer.expect_error(stage).await, expected, "{pattern}, {mended} mended");
             }
         }
     }
@@ -184,8 +159,7 @@ async fn an_operation_in_another_pattern_is_unsupported<P: Bodies>() {
     ] {
         let mut peer = Actor::<P>::new(&endpoint).await.peer;
         let header = peer.header(P::operation(pattern), stage);
-        peer.send_message(&peer.with_octets(&header, Vec::new()))
-            .await;
+        peer.send_message(&peer.with_octets(&header, Vec::new())).await;
         assert_eq!(
             peer.expect_error(stage.answer().unwrap()).await,
             number::<P>(UnsupportedOperation)
@@ -198,49 +172,25 @@ async fn each_pubsub_message_to_an_unknown_endpoint_is_answered<P: Bodies>() {
     let broker = broker::<P>().await;
     let mut actor = Actor::<P>::new(&broker).await;
     actor.header.set_uri_to(format!("{}0", broker.uri()));
-    for stage in [
-        Register,
-        PublishRegister,
-        Publish,
-        Deregister,
-        PublishDeregister,
-    ] {
-        let message = actor
-            .peer
-            .with_octets(actor.header.set_stage(stage), Vec::new());
+    for stage in [Register, PublishRegister, Publish, Deregister, PublishDeregister] {
+        let message = actor.peer.with_octets(actor.header.set_stage(stage), Vec::new());
         actor.peer.send_message(&message).await;
-        assert_eq!(
-            actor.peer.expect_error(stage.answer().unwrap()).await,
-            65539
-        );
+        assert_eq!(actor.peer.expect_error(stage.answer().unwrap()).await, 65539);
     }
 }
 
 /// CCSDS 521.0-B-2, 3.5.6.11.3.3 and 3.5.6.11.6.3.
 async fn too_many_registrations_are_told_the_limit<P: Bodies>() {
     let limits = Limits::new().with_subscriptions(1).with_publishers(1);
-    let broker = Context::builder()
-        .limits(limits)
-        .build()
-        .serve_broker(ANY_PORT)
-        .await
-        .unwrap();
-    let _first = (
-        Actor::<P>::subscriber(&broker).await,
-        Actor::<P>::publisher(&broker).await,
-    );
+    let broker = Context::builder().limits(limits).build().serve_broker(ANY_PORT).await.unwrap();
+    let _first = (Actor::<P>::subscriber(&broker).await, Actor::<P>::publisher(&broker).await);
     let mut second = Actor::<P>::new(&broker).await;
-    second
-        .send(Stage::Register, 1, &P::subscription("s", None))
-        .await;
+    second.send(Stage::Register, 1, &P::subscription("s", None)).await;
     second.send(Stage::PublishRegister, 2, &P::keys()).await;
     for stage in [Stage::RegisterAck, Stage::PublishRegisterAck] {
         let reply = second.peer.receive().await;
         assert_eq!(reply.header().stage(), stage);
-        assert_eq!(
-            second.peer.error(&reply),
-            (number::<P>(TooMany), Some(Element::new(1i32)))
-        );
+        assert_eq!(second.peer.error(&reply), (number::<P>(TooMany), Some(Element::new(1i32))));
     }
 }
 
@@ -253,15 +203,9 @@ async fn a_closing_broker_answers_registrations_and_publish_with_shutdown<P: Bod
     lab.started(1).await;
     let meanwhile = async {
         actor.send(Stage::Publish, 1, &P::publish("temp", 1)).await;
-        actor
-            .send(Stage::Register, 2, &P::subscription("s", None))
-            .await;
+        actor.send(Stage::Register, 2, &P::subscription("s", None)).await;
         actor.send(Stage::PublishRegister, 3, &P::keys()).await;
-        for stage in [
-            Stage::Publish,
-            Stage::RegisterAck,
-            Stage::PublishRegisterAck,
-        ] {
+        for stage in [Stage::Publish, Stage::RegisterAck, Stage::PublishRegisterAck] {
             assert_eq!(actor.peer.expect_error(stage).await, number::<P>(Shutdown));
         }
         lab.release(1);

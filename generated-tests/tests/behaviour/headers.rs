@@ -23,24 +23,17 @@ pub(crate) const LONG_AGO: Time = Time::from_unix_millis(1_000_000_000_000);
 const OWN_ID: [u8; 2] = [0xb0, 0x0b];
 
 fn supplement(name: &str, value: impl Into<Attribute>) -> NamedValue {
-    NamedValue {
-        name: name.into(),
-        value: Some(value.into()),
-    }
+    NamedValue { name: name.into(), value: Some(value.into()) }
 }
 
 /// An endpoint with an authentication id and a supplement of its own.
 pub(crate) fn with_identity() -> Listen {
-    Listen::new(ANY_PORT)
-        .authentication_id(OWN_ID)
-        .supplement("site", 7u8)
+    Listen::new(ANY_PORT).authentication_id(OWN_ID).supplement("site", 7u8)
 }
 
 /// Gives each field of a version a value that is not its default.
 pub(crate) fn fill<P: Probe>(header: &mut Header) {
-    header
-        .set_authentication_id([0x0a, 0x0b])
-        .set_timestamp(LONG_AGO);
+    header.set_authentication_id([0x0a, 0x0b]).set_timestamp(LONG_AGO);
     if is_v1::<P>() {
         header
             .set_qos_level(QoSLevel::Queued)
@@ -52,11 +45,7 @@ pub(crate) fn fill<P: Probe>(header: &mut Header) {
     } else {
         use OptionalField::{Domain, NetworkZone, Priority, SessionName};
         header.set_supplements(vec![supplement("user", true)]);
-        header
-            .omit(Priority)
-            .omit(Domain)
-            .omit(NetworkZone)
-            .omit(SessionName);
+        header.omit(Priority).omit(Domain).omit(NetworkZone).omit(SessionName);
     }
 }
 
@@ -69,10 +58,7 @@ pub(crate) fn assert_answers<P: Probe>(
     (stage, is_error): (Stage, bool),
     start: Time,
 ) {
-    assert!(
-        (start..=Time::now()).contains(&actual.timestamp()),
-        "{actual:?}"
-    );
+    assert!((start..=Time::now()).contains(&actual.timestamp()), "{actual:?}");
     let mut expected = copied.clone();
     expected
         .set_uri_from(copied.uri_to().clone())
@@ -97,40 +83,20 @@ async fn a_reply_copies_the_header_but_for_addresses_identity_and_time<P: Bodies
         (Script::Succeed, &[InvokeAck, InvokeResponse], false),
         (Script::FailFirst, &[InvokeAck], true),
         (Script::FailResponse, &[InvokeAck, InvokeResponse], true),
-        (
-            Script::Succeed,
-            &[
-                ProgressAck,
-                ProgressUpdate,
-                ProgressUpdate,
-                ProgressResponse,
-            ],
-            false,
-        ),
+        (Script::Succeed, &[ProgressAck, ProgressUpdate, ProgressUpdate, ProgressResponse], false),
         (Script::FailFirst, &[ProgressAck], true),
-        (
-            Script::FailUpdate,
-            &[ProgressAck, ProgressUpdate, ProgressUpdate, ProgressUpdate],
-            true,
-        ),
+        (Script::FailUpdate, &[ProgressAck, ProgressUpdate, ProgressUpdate, ProgressUpdate], true),
         (
             Script::FailResponse,
-            &[
-                ProgressAck,
-                ProgressUpdate,
-                ProgressUpdate,
-                ProgressResponse,
-            ],
+            &[ProgressAck, ProgressUpdate, ProgressUpdate, ProgressResponse],
             true,
         ),
     ];
     let (endpoint, lab) = serve::<P>(&Context::new(), with_identity()).await;
     let (mut peer, start) = (raw::<P>(&endpoint).await, Time::now());
-    let variants = QoSLevel::ALL.iter().flat_map(|level| {
-        SessionType::ALL
-            .iter()
-            .map(move |session| (*level, *session))
-    });
+    let variants = QoSLevel::ALL
+        .iter()
+        .flat_map(|level| SessionType::ALL.iter().map(move |session| (*level, *session)));
     for (level, session) in variants.take(if is_v1::<P>() { 12 } else { 1 }) {
         for (script, stages, fails) in calls {
             let pattern = stages[0].pattern();
@@ -203,24 +169,12 @@ async fn supplements_of_each_kind_reach_the_handler_and_are_not_echoed() {
     ];
     let (endpoint, lab) = serve::<V3>(&Context::new(), ANY_PORT).await;
     let mut peer = raw::<V3>(&endpoint).await;
-    let mut sent: Vec<_> = values
-        .into_iter()
-        .map(|value| supplement("a", value))
-        .collect();
-    sent.push(NamedValue {
-        name: "null".into(),
-        value: None,
-    });
+    let mut sent: Vec<_> = values.into_iter().map(|value| supplement("a", value)).collect();
+    sent.push(NamedValue { name: "null".into(), value: None });
     let mut call = peer.header(V3::operation(Pattern::Submit), Stage::Submit);
-    peer.send(
-        call.set_supplements(sent.clone()),
-        &V3::start(Pattern::Submit, Script::Succeed),
-    )
-    .await;
-    assert_eq!(
-        peer.expect(Stage::SubmitAck).await.header().supplements(),
-        []
-    );
+    peer.send(call.set_supplements(sent.clone()), &V3::start(Pattern::Submit, Script::Succeed))
+        .await;
+    assert_eq!(peer.expect(Stage::SubmitAck).await.header().supplements(), []);
     assert_eq!(lab.last_header().supplements(), sent);
 }
 
@@ -245,13 +199,9 @@ async fn each_call_has_a_transaction_id_of_its_own<P: Probe>() {
                 assert!(ids.insert(peer.expect(Stage::Send).await.header().transaction_id()));
                 let call = peer.expect(first_stage(pattern)).await.header().clone();
                 assert!(ids.insert(call.transaction_id()));
-                peer.send_error(&call.reply(call.stage().answer().unwrap()), 1)
-                    .await;
+                peer.send_error(&call.reply(call.stage().answer().unwrap()), 1).await;
             };
-            assert_eq!(
-                words(tokio::join!(P::call_empty(&consumer, pattern), answer).0),
-                "1"
-            );
+            assert_eq!(words(tokio::join!(P::call_empty(&consumer, pattern), answer).0), "1");
         }
     }
 }
@@ -260,11 +210,7 @@ async fn each_call_has_a_transaction_id_of_its_own<P: Probe>() {
 async fn an_error_may_come_from_another_address_than_was_called<P: Probe>() {
     let (consumer, mut peer) = facing_raw::<P>().await;
     let answer = async {
-        let mut header = peer
-            .expect(Stage::Submit)
-            .await
-            .header()
-            .reply(Stage::SubmitAck);
+        let mut header = peer.expect(Stage::Submit).await.header().reply(Stage::SubmitAck);
         header.set_uri_from(format!("{}Other", consumer.uri()));
         peer.send_error(&header, 65539).await;
     };
@@ -280,24 +226,14 @@ async fn a_message_that_has_outlived_its_time_to_live_is_not_dispatched<P: Bodie
     let mut actor = Actor::<P>::new(&endpoint).await;
     let timed_out = number::<P>(StandardError::DeliveryTimedOut);
     for pattern in [Pattern::Send].into_iter().chain(ANSWERED) {
-        let mut call = actor
-            .peer
-            .header(P::operation(pattern), first_stage(pattern));
-        actor
-            .peer
-            .send(
-                call.set_timestamp(LONG_AGO),
-                &P::start(pattern, Script::Succeed),
-            )
-            .await;
+        let mut call = actor.peer.header(P::operation(pattern), first_stage(pattern));
+        actor.peer.send(call.set_timestamp(LONG_AGO), &P::start(pattern, Script::Succeed)).await;
         if let Some(stage) = call.stage().answer() {
             assert_eq!(actor.peer.expect_error(stage).await, timed_out);
         }
     }
     actor.header.set_timestamp(LONG_AGO);
-    actor
-        .send(Stage::Register, 1, &P::subscription("s", None))
-        .await;
+    actor.send(Stage::Register, 1, &P::subscription("s", None)).await;
     assert_eq!(actor.peer.expect_error(Stage::RegisterAck).await, timed_out);
     assert_eq!((lab.calls(), endpoint.subscriptions()), (0, 0));
     actor.start(Pattern::Submit, Script::Succeed).await;
@@ -309,13 +245,8 @@ async fn a_reply_that_has_outlived_its_time_to_live_ends_the_call<P: Probe>() {
         facing_raw_with::<P>(&Context::new(), |to| to.time_to_live(AN_HOUR)).await;
     let answer = async {
         let call = peer.expect(Stage::Invoke).await.header().clone();
-        peer.send(call.reply(Stage::InvokeAck).set_timestamp(Time::now()), &())
-            .await;
-        peer.send(
-            call.reply(Stage::InvokeResponse).set_timestamp(LONG_AGO),
-            &(),
-        )
-        .await;
+        peer.send(call.reply(Stage::InvokeAck).set_timestamp(Time::now()), &()).await;
+        peer.send(call.reply(Stage::InvokeResponse).set_timestamp(LONG_AGO), &()).await;
     };
     let (seen, ()) = tokio::join!(P::call_empty(&consumer, Pattern::Invoke), answer);
     assert_eq!(words(seen), "ack DELIVERY_TIMEDOUT");

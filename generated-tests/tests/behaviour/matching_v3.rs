@@ -39,13 +39,8 @@ async fn actors(broker: &Endpoint) -> (Actor<V3>, Actor<V3>) {
 
 /// The updates a to d.
 fn four_updates() -> [UpdateHeader; 4] {
-    [
-        ("temp", 7, text("K")),
-        ("temp", 8, text("C")),
-        ("volt", 7, None),
-        ("volt", 0, text("V")),
-    ]
-    .map(|(first, id, unit)| key_values([name(first), Some(Long(id)), unit]))
+    [("temp", 7, text("K")), ("temp", 8, text("C")), ("volt", 7, None), ("volt", 0, text("V"))]
+        .map(|(first, id, unit)| key_values([name(first), Some(Long(id)), unit]))
 }
 
 /// The letters of the updates that a subscription gets.
@@ -55,12 +50,7 @@ async fn gets(broker: &Endpoint, subscription: Subscription, updates: &[UpdateHe
     for (header, letter) in updates.iter().zip(b'a'..) {
         publisher.accepted(&(header.clone(), letter.into())).await;
     }
-    subscriber
-        .numbers()
-        .await
-        .into_iter()
-        .map(|letter| char::from(letter as u8))
-        .collect()
+    subscriber.numbers().await.into_iter().map(|letter| char::from(letter as u8)).collect()
 }
 
 fn filtering(filters: &[(&str, &[Option<Attribute>])]) -> Subscription {
@@ -68,23 +58,12 @@ fn filtering(filters: &[(&str, &[Option<Attribute>])]) -> Subscription {
         name: (*name).into(),
         values: values.to_vec(),
     };
-    Subscription {
-        filters: Some(filters.iter().map(filter).collect()),
-        ..all()
-    }
+    Subscription { filters: Some(filters.iter().map(filter).collect()), ..all() }
 }
 
 #[tokio::test]
 async fn a_star_is_any_number_of_parts_at_either_end_of_a_domain_and_one_inside() {
-    let places = [
-        "sat1",
-        "sat1.eps",
-        "sat1.eps.bat",
-        "sat2.eps",
-        "sat10",
-        "eps",
-    ]
-    .map(Some);
+    let places = ["sat1", "sat1.eps", "sat1.eps.bat", "sat2.eps", "sat10", "eps"].map(Some);
     let in_domain = |place: Option<&str>| UpdateHeader {
         domain: place.map(domain),
         ..four_updates()[0].clone()
@@ -101,15 +80,8 @@ async fn a_star_is_any_number_of_parts_at_either_end_of_a_domain_and_one_inside(
         (Some("*.eps.*"), "cdeg"),
         (Some("sat1.*.bat"), "d"),
     ] {
-        let subscription = Subscription {
-            domain: pattern.map(domain),
-            ..all()
-        };
-        assert_eq!(
-            gets(&broker, subscription, &updates).await,
-            expected,
-            "{pattern:?}"
-        );
+        let subscription = Subscription { domain: pattern.map(domain), ..all() };
+        assert_eq!(gets(&broker, subscription, &updates).await, expected, "{pattern:?}");
     }
 }
 
@@ -123,10 +95,7 @@ async fn filters_are_anded_and_the_values_of_one_are_ored() {
         (filtering(&[("name", &[])]), "abcd"),
         (filtering(&[("name", &temp)]), "ab"),
         (filtering(&[("name", &[text("temp")])]), "ab"),
-        (
-            filtering(&[("name", &[Some(Attribute::Uri("temp".into()))])]),
-            "ab",
-        ),
+        (filtering(&[("name", &[Some(Attribute::Uri("temp".into()))])]), "ab"),
         (filtering(&[("name", &temp), ("id", &[Some(Long(7))])]), "a"),
         (
             filtering(&[
@@ -142,10 +111,7 @@ async fn filters_are_anded_and_the_values_of_one_are_ored() {
         (filtering(&[("id", &[Some(Integer(7))])]), ""),
         (filtering(&[("id", &[Some(UInteger(7))])]), ""),
         (filtering(&[("colour", &[name("red")])]), "abcd"),
-        (
-            filtering(&[("colour", &[name("red")]), ("name", &volt)]),
-            "cd",
-        ),
+        (filtering(&[("colour", &[name("red")]), ("name", &volt)]), "cd"),
         (filtering(&[("id", &[Some(Long(0))])]), "d"),
         (filtering(&[("name", &[name("*")])]), ""),
     ] {
@@ -159,14 +125,9 @@ async fn filters_are_anded_and_the_values_of_one_are_ored() {
 
 #[tokio::test]
 async fn a_broker_can_take_the_wildcards_of_v1_and_a_subscriber_then_filters_again() {
-    let broker = Context::new()
-        .serve_broker(Listen::new(ANY_PORT).v1_wildcards_in_filters())
-        .await
-        .unwrap();
-    for wild in [
-        filtering(&[("id", &[Some(Long(0))])]),
-        filtering(&[("name", &[name("*")])]),
-    ] {
+    let broker =
+        Context::new().serve_broker(Listen::new(ANY_PORT).v1_wildcards_in_filters()).await.unwrap();
+    for wild in [filtering(&[("id", &[Some(Long(0))])]), filtering(&[("name", &[name("*")])])] {
         assert_eq!(gets(&broker, wild, &four_updates()).await, "abcd");
     }
     let client = client::<V3>(broker.uri()).await;
@@ -183,22 +144,14 @@ async fn a_broker_can_take_the_wildcards_of_v1_and_a_subscriber_then_filters_aga
 #[tokio::test]
 async fn area_service_and_operation_must_be_equal_and_the_area_version_need_not() {
     let broker = bare_broker().await;
-    let (mut publisher, mut subscriber) = (
-        Actor::<V3>::new(&broker).await,
-        Actor::<V3>::subscriber(&broker).await,
-    );
+    let (mut publisher, mut subscriber) =
+        (Actor::<V3>::new(&broker).await, Actor::<V3>::subscriber(&broker).await);
     let own = subscriber.header.operation();
     let others = [
         OperationId { area: 9, ..own },
         OperationId { service: 9, ..own },
-        OperationId {
-            operation: 9,
-            ..own
-        },
-        OperationId {
-            area_version: 9,
-            ..own
-        },
+        OperationId { operation: 9, ..own },
+        OperationId { area_version: 9, ..own },
     ];
     for (operation, number) in others.into_iter().zip(1..) {
         publisher.header.set_operation(operation);
@@ -232,12 +185,8 @@ async fn selected_keys_trim_and_reorder_the_values_after_filtering() {
         for header in four_updates() {
             publisher.accepted(&(placed(header), 1.5)).await;
         }
-        let bodies: Vec<_> = subscriber
-            .notifies()
-            .await
-            .into_iter()
-            .map(|(_, (_, body))| body)
-            .collect();
+        let bodies: Vec<_> =
+            subscriber.notifies().await.into_iter().map(|(_, (_, body))| body).collect();
         assert_eq!(bodies, [(placed(key_values(values)), 1.5)], "{selected:?}");
     }
 }
@@ -247,12 +196,7 @@ async fn selecting_a_key_that_the_operation_is_known_to_lack_is_refused() {
     let broker = broker::<V3>().await;
     let consumer = Consumer::from(client::<V3>(broker.uri()).await);
     assert_eq!(
-        word(
-            &consumer
-                .watch(Filter::all().select(["colour"]))
-                .await
-                .unwrap_err()
-        ),
+        word(&consumer.watch(Filter::all().select(["colour"])).await.unwrap_err()),
         "UNKNOWN"
     );
     assert_eq!(broker.subscriptions(), 0);
@@ -262,81 +206,44 @@ async fn selecting_a_key_that_the_operation_is_known_to_lack_is_refused() {
 async fn declared_keys_filter_and_select_by_their_constants() {
     let broker = broker::<V3>().await;
     let client = client::<V3>(Destination::new(broker.uri()).domain(["sat1", "eps"])).await;
-    let filter = Filter::all()
-        .key_in(Watch::NAME, ["temp", "amp"])
-        .domain(["*", "eps"])
-        .select(["index"]);
+    let filter =
+        Filter::all().key_in(Watch::NAME, ["temp", "amp"]).domain(["*", "eps"]).select(["index"]);
     let mut subscription = Consumer::from(client.clone()).watch(filter).await.unwrap();
     let batch = [
         V3::update("volt", 1),
         V3::update("temp", 2).with_domain(["sat1"]),
         V3::update("amp", 3).with_source("sensor"),
     ];
-    V3::register(&client)
-        .await
-        .unwrap()
-        .publish_all(batch)
-        .await
-        .unwrap();
+    V3::register(&client).await.unwrap().publish_all(batch).await.unwrap();
     let update = subscription.next().await.unwrap().unwrap();
-    assert_eq!(
-        (update.source(), update.domain()),
-        (Some("sensor"), &domain("sat1.eps")[..])
-    );
-    assert_eq!(
-        (update.keys, update.body),
-        (
-            Watch {
-                name: None,
-                index: Some(1)
-            },
-            3.0
-        )
-    );
+    assert_eq!((update.source(), update.domain()), (Some("sensor"), &domain("sat1.eps")[..]));
+    assert_eq!((update.keys, update.body), (Watch { name: None, index: Some(1) }, 3.0));
 }
 
 #[tokio::test]
 async fn keys_that_are_not_declared_go_by_name() {
     let broker = bare_broker().await;
     let client = client::<V3>(broker.uri()).await;
-    let filter = Filter::<NamedKeys>::all()
-        .key("id", 8i64)
-        .select(["unit", "name"]);
-    let mut subscription = client
-        .subscribe::<_, f64>(&operations::WATCH, filter)
-        .await
-        .unwrap();
+    let filter = Filter::<NamedKeys>::all().key("id", 8i64).select(["unit", "name"]);
+    let mut subscription = client.subscribe::<_, f64>(&operations::WATCH, filter).await.unwrap();
     let keys = KeySet::named([
         ("name", AttributeKind::Identifier),
         ("id", AttributeKind::Long),
         ("unit", AttributeKind::String),
     ]);
-    let mut publication = client
-        .register_publisher::<_, f64>(&operations::WATCH, keys)
-        .await
-        .unwrap();
+    let mut publication =
+        client.register_publisher::<_, f64>(&operations::WATCH, keys).await.unwrap();
     assert_eq!(
-        word(
-            &publication
-                .publish(NamedKeys::new().with("colour", "red"), 0.0)
-                .await
-                .unwrap_err()
-        ),
+        word(&publication.publish(NamedKeys::new().with("colour", "red"), 0.0).await.unwrap_err()),
         "UNKNOWN"
     );
     for id in [7i64, 8] {
         publication
-            .publish(
-                NamedKeys::new().with("id", id).with("name", "temp"),
-                id as f64,
-            )
+            .publish(NamedKeys::new().with("id", id).with("name", "temp"), id as f64)
             .await
             .unwrap();
     }
     let update = subscription.next().await.unwrap().unwrap();
-    assert_eq!(
-        (update.keys.values(), update.body),
-        (&[None, name("temp")][..], 8.0)
-    );
+    assert_eq!((update.keys.values(), update.body), (&[None, name("temp")][..], 8.0));
     assert_eq!(update.keys.get("name"), name("temp").as_ref());
 }

@@ -25,14 +25,8 @@ fn stages<P: Bodies>(actor: &Actor<P>, messages: &[Message]) -> String {
         }
         let (number, extra) = actor.peer.error(message);
         let standard = StandardError::from_number(number, P::VERSION);
-        assert!(
-            standard.is_none() || extra.is_none(),
-            "details went out: {extra:?}"
-        );
-        format!(
-            "{stage}!{}",
-            standard.map_or("declared", StandardError::name)
-        )
+        assert!(standard.is_none() || extra.is_none(), "details went out: {extra:?}");
+        format!("{stage}!{}", standard.map_or("declared", StandardError::name))
     };
     messages.iter().map(describe).collect::<Vec<_>>().join(" ")
 }
@@ -69,28 +63,12 @@ async fn a_failing_handler_sends_its_error_at_the_stage_that_is_due<P: Bodies>()
         (Progress, Script::Succeed, "ACK UPDATE UPDATE RESPONSE"),
         (Progress, Script::FailFirst, "ACK!declared"),
         (Progress, Script::PanicFirst, "ACK!INTERNAL"),
-        (
-            Progress,
-            Script::FailUpdate,
-            "ACK UPDATE UPDATE UPDATE!declared",
-        ),
-        (
-            Progress,
-            Script::FailResponse,
-            "ACK UPDATE UPDATE RESPONSE!declared",
-        ),
-        (
-            Progress,
-            Script::PanicResponse,
-            "ACK UPDATE UPDATE RESPONSE!INTERNAL",
-        ),
+        (Progress, Script::FailUpdate, "ACK UPDATE UPDATE UPDATE!declared"),
+        (Progress, Script::FailResponse, "ACK UPDATE UPDATE RESPONSE!declared"),
+        (Progress, Script::PanicResponse, "ACK UPDATE UPDATE RESPONSE!INTERNAL"),
     ] {
         actor.start(pattern, script).await;
-        assert_eq!(
-            until_the_end(&mut actor).await,
-            expected,
-            "{pattern}, {script:?}"
-        );
+        assert_eq!(until_the_end(&mut actor).await, expected, "{pattern}, {script:?}");
     }
 }
 
@@ -111,17 +89,11 @@ async fn a_repeated_first_message_runs_twice<P: Bodies>() {
     let (endpoint, lab) = serve::<P>(&Context::new(), ANY_PORT).await;
     let mut actor = Actor::<P>::new(&endpoint).await;
     let header = actor.start(Pattern::Submit, Script::HoldFirst).await;
-    actor
-        .peer
-        .send(&header, &P::start(Pattern::Submit, Script::FailFirst))
-        .await;
+    actor.peer.send(&header, &P::start(Pattern::Submit, Script::FailFirst)).await;
     actor.peer.expect_error(Stage::SubmitAck).await;
     lab.release(1);
     let held = actor.peer.expect(Stage::SubmitAck).await;
-    assert_eq!(
-        (held.header().transaction_id(), lab.calls()),
-        (header.transaction_id(), 2)
-    );
+    assert_eq!((held.header().transaction_id(), lab.calls()), (header.transaction_id(), 2));
 }
 
 async fn a_reply_a_notify_or_an_error_is_never_answered<P: Bodies>() {
@@ -131,15 +103,9 @@ async fn a_reply_a_notify_or_an_error_is_never_answered<P: Bodies>() {
         for stage in Stage::ALL {
             let mut header = actor.peer.header(P::operation(stage.pattern()), stage);
             header.set_uri_to(destination.clone());
-            actor
-                .peer
-                .send_error(&header, number::<P>(StandardError::Internal))
-                .await;
+            actor.peer.send_error(&header, number::<P>(StandardError::Internal)).await;
             if !stage.is_initial() {
-                actor
-                    .peer
-                    .send_message(&actor.peer.with_octets(&header, vec![0xff; 3]))
-                    .await;
+                actor.peer.send_message(&actor.peer.with_octets(&header, vec![0xff; 3])).await;
             }
         }
     }
@@ -156,14 +122,9 @@ async fn an_update_after_the_response_fails_and_sends_nothing() {
         }
     }
     let (leak, mut leaked) = mpsc::unbounded_channel();
-    let endpoint = Context::new()
-        .serve(ANY_PORT, provider::service(Leaky(leak)))
-        .await
-        .unwrap();
+    let endpoint = Context::new().serve(ANY_PORT, provider::service(Leaky(leak))).await.unwrap();
     let mut actor = Actor::<V1>::new(&endpoint).await;
-    let header = actor
-        .peer
-        .header(empty::<V1>(Pattern::Progress), Stage::Progress);
+    let header = actor.peer.header(empty::<V1>(Pattern::Progress), Stage::Progress);
     actor.peer.send(&header, &()).await;
     assert_eq!(until_the_end(&mut actor).await, "ACK RESPONSE");
     let late = leaked.recv().await.unwrap().update().await;
@@ -192,11 +153,7 @@ fn steps(seed: i64) -> Vec<Step> {
     let mut random = fastrand::Rng::with_seed(seed as u64);
     let mut steps = vec![Step::Acknowledge; random.usize(..2)];
     for _ in 0..random.usize(..4) {
-        steps.push(if random.u8(..4) == 0 {
-            Step::Acknowledge
-        } else {
-            Step::Update
-        });
+        steps.push(if random.u8(..4) == 0 { Step::Acknowledge } else { Step::Update });
     }
     steps.push([Step::Respond, Step::Fail, Step::FailUpdate][random.usize(..3)]);
     steps
@@ -208,11 +165,7 @@ fn model(pattern: Pattern, steps: &[Step]) -> (String, Vec<bool>) {
     let (mut sent, mut results, mut ended) = (Vec::<String>::new(), Vec::new(), false);
     for step in steps {
         let acknowledged = !sent.is_empty();
-        let due = if pattern == Pattern::Request || acknowledged {
-            "RESPONSE"
-        } else {
-            "ACK"
-        };
+        let due = if pattern == Pattern::Request || acknowledged { "RESPONSE" } else { "ACK" };
         let updating = pattern == Pattern::Progress && acknowledged;
         let message = match step {
             Step::Acknowledge if staged && !acknowledged => "ACK".into(),
@@ -261,9 +214,7 @@ async fn any_order_of_stages_gives_a_legal_conversation_and_leaves_no_state<P: B
             outcome
         }
     });
-    let context = Context::builder()
-        .limits(Limits::new().with_transactions(1))
-        .build();
+    let context = Context::builder().limits(Limits::new().with_transactions(1)).build();
     let endpoint = context.serve(ANY_PORT, handlers).await.unwrap();
     let mut actor = Actor::<P>::new(&endpoint).await;
     for seed in 0..400 {
@@ -272,19 +223,13 @@ async fn any_order_of_stages_gives_a_legal_conversation_and_leaves_no_state<P: B
         actor.peer.send(header.set_transaction_id(seed), &()).await;
         let results = reports.recv().await.unwrap();
         let sent = until_the_end(&mut actor).await;
-        assert_eq!(
-            (sent, results),
-            model(pattern, &steps(seed)),
-            "{pattern}: {:?}",
-            steps(seed)
-        );
+        assert_eq!((sent, results), model(pattern, &steps(seed)), "{pattern}: {:?}", steps(seed));
     }
 }
 
 async fn a_response_without_an_acknowledgement_that_has_parts_ends_the_call<P: Bodies>() {
-    let handlers = Handlers::dynamic(P::SERVICE, |_, _| async {
-        Ok(vec![None, Some(true.into())])
-    });
+    let handlers =
+        Handlers::dynamic(P::SERVICE, |_, _| async { Ok(vec![None, Some(true.into())]) });
     let endpoint = Context::new().serve(ANY_PORT, handlers).await.unwrap();
     let mut actor = Actor::<P>::new(&endpoint).await;
     actor.start(Pattern::Invoke, Script::Succeed).await;

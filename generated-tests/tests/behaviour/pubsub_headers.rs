@@ -46,46 +46,24 @@ async fn acknowledgements_have_their_own_id_and_the_first_registration_s_quality
         assert_answers::<P>(&actual, &with_id(&first, id), (stage, false), start)
     };
     check(actor.subscribe(1, "s", None).await, Stage::RegisterAck, 1);
-    check(
-        actor.ask(Stage::PublishRegister, 2, &P::keys()).await,
-        Stage::PublishRegisterAck,
-        2,
-    );
+    check(actor.ask(Stage::PublishRegister, 2, &P::keys()).await, Stage::PublishRegisterAck, 2);
     change_quality(&mut actor);
     check(actor.subscribe(3, "s", None).await, Stage::RegisterAck, 3);
-    check(
-        actor.ask(Stage::PublishRegister, 4, &P::keys()).await,
-        Stage::PublishRegisterAck,
-        4,
-    );
+    check(actor.ask(Stage::PublishRegister, 4, &P::keys()).await, Stage::PublishRegisterAck, 4);
     check(actor.deregister(5, &["s"]).await, Stage::DeregisterAck, 5);
-    check(
-        actor.ask(Stage::PublishDeregister, 6, &()).await,
-        Stage::PublishDeregisterAck,
-        6,
-    );
+    check(actor.ask(Stage::PublishDeregister, 6, &()).await, Stage::PublishDeregisterAck, 6);
 }
 
 async fn registration_errors_have_the_first_registration_s_quality<P: Bodies>() {
     let limits = mal_runtime::Limits::new().with_registration_memory(8 << 10);
-    let broker = Context::builder()
-        .limits(limits)
-        .build()
-        .serve_broker(with_identity())
-        .await
-        .unwrap();
+    let broker =
+        Context::builder().limits(limits).build().serve_broker(with_identity()).await.unwrap();
     let (mut actor, start) = (filled::<P>(&broker).await, Time::now());
     let first = actor.header.clone();
     actor.subscribe(1, "s", None).await;
     actor.ask(Stage::PublishRegister, 2, &P::keys()).await;
     change_quality(&mut actor);
-    actor
-        .send(
-            Stage::Register,
-            3,
-            &P::subscription("s", Some(&"x".repeat(16 << 10))),
-        )
-        .await;
+    actor.send(Stage::Register, 3, &P::subscription("s", Some(&"x".repeat(16 << 10)))).await;
     assert_answers::<P>(
         actor.peer.receive().await.header(),
         &with_id(&first, 3),
@@ -93,17 +71,9 @@ async fn registration_errors_have_the_first_registration_s_quality<P: Bodies>() 
         start,
     );
     let unreadable = with_id(actor.header.set_stage(Stage::PublishRegister), 4);
-    actor
-        .peer
-        .send_message(&actor.peer.with_octets(&unreadable, vec![0xff]))
-        .await;
+    actor.peer.send_message(&actor.peer.with_octets(&unreadable, vec![0xff])).await;
     let error = (Stage::PublishRegisterAck, true);
-    assert_answers::<P>(
-        actor.peer.receive().await.header(),
-        &with_id(&first, 4),
-        error,
-        start,
-    );
+    assert_answers::<P>(actor.peer.receive().await.header(), &with_id(&first, 4), error, start);
 }
 
 async fn a_notify_has_the_broker_s_identity_and_the_first_register_s_id_and_quality<P: Bodies>() {
@@ -136,25 +106,16 @@ async fn a_v1_notify_has_the_domain_zone_and_operation_of_its_publish() {
     let ((broker, mut subscriber), start) = (broker_and_actor::<V1>().await, Time::now());
     let mut wide = request(&["*,0,0,0"]);
     (wide.sub_domain, wide.all_areas) = (Some(vec![Some("*".into())]), true);
-    subscriber
-        .ask(Stage::Register, 100, &requests("s", [wide]))
-        .await;
+    subscriber.ask(Stage::Register, 100, &requests("s", [wide])).await;
     let mut publisher = filled::<V1>(&broker).await;
     for (area, place, zone) in [(21, "esa.sat1.eps", "space"), (210, "esa.sat1", "ground")] {
         let mut operation = publisher.header.operation();
         (operation.area, operation.area_version) = (area, 2);
-        publisher
-            .header
-            .set_operation(operation)
-            .set_domain(domain(place))
-            .set_network_zone(zone);
+        publisher.header.set_operation(operation).set_domain(domain(place)).set_network_zone(zone);
         publisher.offer(&V1::keys()).await;
         publisher.publish("temp", 1).await;
         let mut expected = with_id(&subscriber.header, 100);
-        expected
-            .set_operation(operation)
-            .set_domain(domain(place))
-            .set_network_zone(zone);
+        expected.set_operation(operation).set_domain(domain(place)).set_network_zone(zone);
         assert_answers::<V1>(
             subscriber.peer.receive().await.header(),
             &expected,
@@ -167,15 +128,8 @@ async fn a_v1_notify_has_the_domain_zone_and_operation_of_its_publish() {
 async fn a_publish_error_has_the_first_registration_s_id_and_quality_or_else_its_own<P: Bodies>() {
     let ((_broker, mut publisher), start) = (broker_and_actor::<P>().await, Time::now());
     let error = (Stage::Publish, true);
-    let unregistered = publisher
-        .send(Stage::Publish, 7, &P::publish("temp", 1))
-        .await;
-    assert_answers::<P>(
-        publisher.peer.receive().await.header(),
-        &unregistered,
-        error,
-        start,
-    );
+    let unregistered = publisher.send(Stage::Publish, 7, &P::publish("temp", 1)).await;
+    assert_answers::<P>(publisher.peer.receive().await.header(), &unregistered, error, start);
 
     let mut expected = with_id(&publisher.header, 8);
     publisher.ask(Stage::PublishRegister, 8, &P::keys()).await;
@@ -183,22 +137,12 @@ async fn a_publish_error_has_the_first_registration_s_id_and_quality_or_else_its
     publisher.ask(Stage::PublishRegister, 9, &P::keys()).await;
     if is_v1::<P>() {
         for header in [&mut expected, &mut publisher.header] {
-            header
-                .set_domain(domain("esa.sat1.eps"))
-                .set_network_zone("space");
+            header.set_domain(domain("esa.sat1.eps")).set_network_zone("space");
         }
     }
     let unreadable = with_id(publisher.header.set_stage(Stage::Publish), 10);
-    publisher
-        .peer
-        .send_message(&publisher.peer.with_octets(&unreadable, vec![0xff]))
-        .await;
-    assert_answers::<P>(
-        publisher.peer.receive().await.header(),
-        &expected,
-        error,
-        start,
-    );
+    publisher.peer.send_message(&publisher.peer.with_octets(&unreadable, vec![0xff])).await;
+    assert_answers::<P>(publisher.peer.receive().await.header(), &expected, error, start);
 }
 
 /// The transaction ids of REGISTER, REGISTER, DEREGISTER, PUBLISH_REGISTER, PUBLISH_REGISTER,
@@ -212,10 +156,7 @@ async fn transaction_ids<P: Bodies>((client, mut peer): (Client, Peer)) -> Strin
         subscription.deregister().await.unwrap();
         let mut publication = P::register(&client).await.unwrap();
         publication.replace(KeySet::all()).await.unwrap();
-        publication
-            .publish_all([P::update("temp", 1)])
-            .await
-            .unwrap();
+        publication.publish_all([P::update("temp", 1)]).await.unwrap();
         publication.deregister().await.unwrap();
     };
     let answer = async {
@@ -240,11 +181,7 @@ async fn transaction_ids<P: Bodies>((client, mut peer): (Client, Peer)) -> Strin
             letters.extend(('a'..).nth(ids.iter().position(|known| *known == id).unwrap()));
             sources.insert(message.header().uri_from().clone());
         }
-        assert_eq!(
-            sources.len(),
-            2,
-            "each registration keeps one source of its own"
-        );
+        assert_eq!(sources.len(), 2, "each registration keeps one source of its own");
         letters
     };
     tokio::join!(act, answer).1
@@ -252,10 +189,7 @@ async fn transaction_ids<P: Bodies>((client, mut peer): (Client, Peer)) -> Strin
 
 async fn a_publish_repeats_the_first_id_and_so_does_a_v1_registration_that_replaces<P: Bodies>() {
     let expected = if is_v1::<P>() { "aabcccc" } else { "abcdedd" };
-    assert_eq!(
-        transaction_ids::<P>(facing_raw::<P>().await).await,
-        expected
-    );
+    assert_eq!(transaction_ids::<P>(facing_raw::<P>().await).await, expected);
 }
 
 #[tokio::test]

@@ -21,17 +21,11 @@ struct Known {
 
 impl Known {
     fn of<P: Bodies>(peer: &Peer, register: &Message) -> Self {
-        Self {
-            register: register.header().clone(),
-            id: P::subscription_id(peer.body(register)),
-        }
+        Self { register: register.header().clone(), id: P::subscription_id(peer.body(register)) }
     }
 
     fn notify<P: Bodies>(&self, peer: &Peer, number: i32) -> Message {
-        peer.message(
-            &self.register.reply(Stage::Notify),
-            &P::notify(&self.id, number),
-        )
+        peer.message(&self.register.reply(Stage::Notify), &P::notify(&self.id, number))
     }
 
     fn error(&self, peer: &Peer, stage: Stage, number: u32) -> Message {
@@ -43,19 +37,14 @@ impl Known {
 }
 
 async fn subscribed<P: Bodies>(consumer: &Client, peer: &mut Peer) -> (Stream<P>, Known) {
-    let (subscription, register) = tokio::join!(
-        P::subscribe(consumer, None),
-        acknowledge(peer, Stage::Register)
-    );
+    let (subscription, register) =
+        tokio::join!(P::subscribe(consumer, None), acknowledge(peer, Stage::Register));
     (subscription.unwrap(), Known::of::<P>(peer, &register))
 }
 
 /// Sends messages in one write, so that all arrive before the application runs again.
 async fn send_together(peer: &mut Peer, messages: &[Message]) {
-    let frames: Vec<_> = messages
-        .iter()
-        .flat_map(|message| peer.frame(message))
-        .collect();
+    let frames: Vec<_> = messages.iter().flat_map(|message| peer.frame(message)).collect();
     peer.send_octets(&frames).await;
 }
 
@@ -63,10 +52,7 @@ async fn send_together(peer: &mut Peer, messages: &[Message]) {
 async fn rest<P: Probe>(subscription: &mut Stream<P>) -> String {
     let mut items = Vec::new();
     while let Some(item) = subscription.next().await {
-        items.push(item.map_or_else(
-            |error| word(&error),
-            |update| P::read(&update).1.to_string(),
-        ));
+        items.push(item.map_or_else(|error| word(&error), |update| P::read(&update).1.to_string()));
     }
     items.join(" ")
 }
@@ -123,15 +109,10 @@ async fn cell<P: Bodies>(state: State, arrives: Arrives) -> (String, String) {
             Arrives::RegisterError => known.error(&peer, Stage::RegisterAck, 70001),
         }];
         messages.extend(Some(ack).filter(|_| asked.is_some() && arrives != Arrives::Ack));
-        messages.extend([
-            known.notify::<P>(&peer, 9),
-            known.error(&peer, Stage::Notify, 70009),
-        ]);
+        messages.extend([known.notify::<P>(&peer, 9), known.error(&peer, Stage::Notify, 70009)]);
         send_together(&mut peer, &messages).await;
     };
-    let result = tokio::join!(step, broker)
-        .0
-        .map_or_else(|error| word(&error), |()| "ok".into());
+    let result = tokio::join!(step, broker).0.map_or_else(|error| word(&error), |()| "ok".into());
     match &mut subscription {
         Some(subscription) => (result, rest::<P>(subscription).await),
         None => (result, "no stream".into()),
@@ -176,10 +157,7 @@ async fn updates_that_come_with_the_acknowledgement_outlast_a_lost_connection<P:
         send_together(&mut peer, &[ack, notify]).await;
     };
     let (subscription, ()) = tokio::join!(P::subscribe(&consumer, None), broker);
-    assert_eq!(
-        rest::<P>(&mut subscription.unwrap()).await,
-        "1 DESTINATION_LOST"
-    );
+    assert_eq!(rest::<P>(&mut subscription.unwrap()).await, "1 DESTINATION_LOST");
 }
 
 async fn an_early_notify_is_held_until_the_acknowledgement<P: Bodies>() {
@@ -206,8 +184,7 @@ async fn s3_s4_a_notify_is_routed_whatever_its_transaction_id<P: Bodies>() {
         peer.send_message(&known.notify::<P>(&peer, number)).await;
         assert_eq!(P::read(&second.next().await.unwrap().unwrap()).1, number);
     }
-    peer.send_message(&first_known.error(&peer, Stage::Notify, 70009))
-        .await;
+    peer.send_message(&first_known.error(&peer, Stage::Notify, 70009)).await;
     assert_eq!(rest::<P>(&mut first).await, "70009");
 }
 
@@ -216,34 +193,18 @@ async fn s6_each_subscription_has_an_endpoint_of_its_own<P: Bodies>() {
     let (consumer, mut peer) = facing_raw::<P>().await;
     let (mut first, first_known) = subscribed::<P>(&consumer, &mut peer).await;
     let (_second, second_known) = subscribed::<P>(&consumer, &mut peer).await;
-    assert_ne!(
-        first_known.register.uri_from(),
-        second_known.register.uri_from()
-    );
-    let (_, deregister) = tokio::join!(
-        first.deregister(),
-        acknowledge(&mut peer, Stage::Deregister)
-    );
-    assert_eq!(
-        deregister.header().uri_from(),
-        first_known.register.uri_from()
-    );
+    assert_ne!(first_known.register.uri_from(), second_known.register.uri_from());
+    let (_, deregister) =
+        tokio::join!(first.deregister(), acknowledge(&mut peer, Stage::Deregister));
+    assert_eq!(deregister.header().uri_from(), first_known.register.uri_from());
     assert_eq!(peer.body::<Vec<Identifier>>(&deregister), [first_known.id]);
 }
 
 async fn s7_a_second_deregister_fails_on_this_side<P: Bodies>() {
     let (consumer, mut peer) = facing_raw::<P>().await;
     let (mut subscription, _) = subscribed::<P>(&consumer, &mut peer).await;
-    tokio::join!(
-        subscription.deregister(),
-        acknowledge(&mut peer, Stage::Deregister)
-    )
-    .0
-    .unwrap();
-    assert_eq!(
-        word(&subscription.deregister().await.unwrap_err()),
-        "INCORRECT_STATE"
-    );
+    tokio::join!(subscription.deregister(), acknowledge(&mut peer, Stage::Deregister)).0.unwrap();
+    assert_eq!(word(&subscription.deregister().await.unwrap_err()), "INCORRECT_STATE");
     drop(subscription);
     assert_quiet::<P>(&consumer, &mut peer).await;
 }
@@ -254,16 +215,12 @@ async fn s7_an_error_flag_on_a_deregistration_counts_only_with_an_error<P: Bodie
     for number in [None, Some(65539)] {
         let (mut subscription, _) = subscribed::<P>(&consumer, &mut peer).await;
         let broker = async {
-            let mut header = peer
-                .expect(Stage::Deregister)
-                .await
-                .header()
-                .reply(Stage::DeregisterAck);
+            let mut header =
+                peer.expect(Stage::Deregister).await.header().reply(Stage::DeregisterAck);
             match number {
                 Some(number) => peer.send_error(&header, number).await,
                 None => {
-                    peer.send_message(&peer.with_octets(header.set_error(true), Vec::new()))
-                        .await
+                    peer.send_message(&peer.with_octets(header.set_error(true), Vec::new())).await
                 }
             }
         };
@@ -273,19 +230,13 @@ async fn s7_an_error_flag_on_a_deregistration_counts_only_with_an_error<P: Bodie
 }
 
 async fn s8_a_notify_is_delivered_until_the_deregistration_is_acknowledged<P: Bodies>() {
-    assert_eq!(
-        cell::<P>(State::Deregistering, Arrives::Notify).await,
-        ("ok".into(), "1".into())
-    );
+    assert_eq!(cell::<P>(State::Deregistering, Arrives::Notify).await, ("ok".into(), "1".into()));
 }
 
 async fn s8_a_notify_for_an_unknown_id_is_dropped<P: Bodies>() {
     let (consumer, mut peer) = facing_raw::<P>().await;
     let (mut subscription, known) = subscribed::<P>(&consumer, &mut peer).await;
-    let other = Known {
-        id: "other".into(),
-        register: known.register.clone(),
-    };
+    let other = Known { id: "other".into(), register: known.register.clone() };
     let messages = [
         other.notify::<P>(&peer, 1),
         known.notify::<P>(&peer, 2),
@@ -301,10 +252,7 @@ async fn s9_a_notify_error_ends_the_subscription_that_it_is_sent_to<P: Bodies>()
     let (mut ended, mut known) = subscribed::<P>(&consumer, &mut peer).await;
     let (mut other, other_known) = subscribed::<P>(&consumer, &mut peer).await;
     known.register.set_transaction_id(0);
-    let messages = [
-        known.error(&peer, Stage::Notify, 70001),
-        other_known.notify::<P>(&peer, 1),
-    ];
+    let messages = [known.error(&peer, Stage::Notify, 70001), other_known.notify::<P>(&peer, 1)];
     send_together(&mut peer, &messages).await;
     assert_eq!(rest::<P>(&mut ended).await, "70001");
     assert_eq!(P::read(&other.next().await.unwrap().unwrap()).1, 1);

@@ -26,12 +26,8 @@ macro_rules! in_both_versions {
 }
 
 /// The patterns whose calls are answered.
-pub(crate) const ANSWERED: [Pattern; 4] = [
-    Pattern::Submit,
-    Pattern::Request,
-    Pattern::Invoke,
-    Pattern::Progress,
-];
+pub(crate) const ANSWERED: [Pattern; 4] =
+    [Pattern::Submit, Pattern::Request, Pattern::Invoke, Pattern::Progress];
 
 pub(crate) fn first_stage(pattern: Pattern) -> Stage {
     Stage::new(pattern, 1).unwrap()
@@ -70,12 +66,7 @@ pub(crate) async fn serve<P: Probe>(
 
 /// A shared broker that knows the probe's areas.
 pub(crate) async fn broker<P: Probe>() -> Endpoint {
-    Context::builder()
-        .areas(P::AREAS)
-        .build()
-        .serve_broker(ANY_PORT)
-        .await
-        .unwrap()
+    Context::builder().areas(P::AREAS).build().serve_broker(ANY_PORT).await.unwrap()
 }
 
 /// A shared broker that knows no specification.
@@ -85,9 +76,7 @@ pub(crate) async fn bare_broker() -> Endpoint {
 
 /// A consumer or publisher in a context of its own.
 pub(crate) async fn client<P: Probe>(destination: impl Into<Destination>) -> Client {
-    Client::connect(&Context::new(), P::SERVICE, destination)
-        .await
-        .unwrap()
+    Client::connect(&Context::new(), P::SERVICE, destination).await.unwrap()
 }
 
 pub(crate) async fn raw<P: Probe>(endpoint: &Endpoint) -> Peer {
@@ -111,16 +100,13 @@ pub(crate) async fn facing_raw_with<P: Probe>(
 /// Takes the next message, which must be this stage, and acknowledges it.
 pub(crate) async fn acknowledge(peer: &mut Peer, stage: Stage) -> Message {
     let message = peer.expect(stage).await;
-    peer.send(&message.header().reply(stage.answer().unwrap()), &())
-        .await;
+    peer.send(&message.header().reply(stage.answer().unwrap()), &()).await;
     message
 }
 
 /// Proves that a client has sent nothing that `peer` has not taken, and has taken all that it was sent.
 pub(crate) async fn assert_quiet<P: Probe>(client: &Client, peer: &mut Peer) {
-    let (seen, _) = tokio::join!(
-        P::call_empty(client, Pattern::Submit),
-        acknowledge(peer, Stage::Submit)
-    );
+    let (seen, _) =
+        tokio::join!(P::call_empty(client, Pattern::Submit), acknowledge(peer, Stage::Submit));
     assert_eq!(words(seen), "ack");
 }

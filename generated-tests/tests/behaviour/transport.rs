@@ -62,11 +62,9 @@ impl Link for Instant {
         self.failure.lock().unwrap().clone().map_or(Ok(()), Err)?;
         let stages = match header.stage() {
             Stage::Invoke => vec![Stage::InvokeAck, Stage::InvokeResponse],
-            Stage::Progress => vec![
-                Stage::ProgressAck,
-                Stage::ProgressUpdate,
-                Stage::ProgressResponse,
-            ],
+            Stage::Progress => {
+                vec![Stage::ProgressAck, Stage::ProgressUpdate, Stage::ProgressResponse]
+            }
             Stage::Publish => vec![],
             stage => stage.answer().into_iter().collect(),
         };
@@ -106,35 +104,18 @@ async fn connect<P: Probe>() -> (Client, Arc<Instant>) {
         failure: Mutex::default(),
     });
     let context = Context::builder().transport(Binding(link.clone())).build();
-    (
-        Client::connect(&context, P::SERVICE, "instant://there/probe")
-            .await
-            .unwrap(),
-        link,
-    )
+    (Client::connect(&context, P::SERVICE, "instant://there/probe").await.unwrap(), link)
 }
 
 async fn replies_that_come_before_the_send_returns_are_not_lost<P: Probe>() {
     let (consumer, _link) = connect::<P>().await;
     for (pattern, expected) in
-        ANSWERED
-            .into_iter()
-            .zip(["ack", "response", "ack response", "ack update response"])
+        ANSWERED.into_iter().zip(["ack", "response", "ack response", "ack update response"])
     {
         assert_eq!(words(P::call_empty(&consumer, pattern).await), expected);
     }
-    P::subscribe(&consumer, None)
-        .await
-        .unwrap()
-        .deregister()
-        .await
-        .unwrap();
-    P::register(&consumer)
-        .await
-        .unwrap()
-        .deregister()
-        .await
-        .unwrap();
+    P::subscribe(&consumer, None).await.unwrap().deregister().await.unwrap();
+    P::register(&consumer).await.unwrap().deregister().await.unwrap();
 }
 
 /// Begins each of the six patterns, and gives the errors.
@@ -147,26 +128,15 @@ async fn begin_all<P: Probe>(consumer: &Client) -> Vec<MalError> {
             errors.push(error);
         }
     }
-    errors.extend(
-        P::subscribe(consumer, None)
-            .await
-            .map(std::mem::forget)
-            .err(),
-    );
+    errors.extend(P::subscribe(consumer, None).await.map(std::mem::forget).err());
     errors
 }
 
 async fn each_pattern_begins_with_one_send<P: Probe>() {
     let (consumer, link) = connect::<P>().await;
     assert_eq!(begin_all::<P>(&consumer).await, []);
-    let patterns = [Pattern::Send]
-        .into_iter()
-        .chain(ANSWERED)
-        .chain([Pattern::PubSub]);
-    assert_eq!(
-        *link.sent.lock().unwrap(),
-        patterns.map(first_stage).collect::<Vec<_>>()
-    );
+    let patterns = [Pattern::Send].into_iter().chain(ANSWERED).chain([Pattern::PubSub]);
+    assert_eq!(*link.sent.lock().unwrap(), patterns.map(first_stage).collect::<Vec<_>>());
 }
 
 async fn each_error_of_the_transport_reaches_the_caller<P: Probe>() {

@@ -25,10 +25,7 @@ for_both! {
 
 /// Asserts that an INVOKE from `source` starts no handler, and that a later message does.
 async fn assert_refused(binding: Binding, served: &Served, source: &Uri, error: StandardError) {
-    let (mut raw, before) = (
-        Raw::connect(binding, served.uri()).await,
-        served.lab.calls(),
-    );
+    let (mut raw, before) = (Raw::connect(binding, served.uri()).await, served.lab.calls());
     let refusal = raw.send(&invoke(source, served.uri())).await;
     if binding == Binding::Http {
         let number = error.number(V3::VERSION);
@@ -52,17 +49,8 @@ async fn assert_answered(binding: Binding, served: &Served, source: &Listener) {
 }
 
 async fn by_default_only_the_host_that_sent_a_message_is_dialled(binding: Binding) {
-    let (served, third) = (
-        Served::new(binding).await,
-        Listener::bind(binding, ELSEWHERE).await,
-    );
-    assert_refused(
-        binding,
-        &served,
-        &third.uri,
-        StandardError::AuthorisationFailed,
-    )
-    .await;
+    let (served, third) = (Served::new(binding).await, Listener::bind(binding, ELSEWHERE).await);
+    assert_refused(binding, &served, &third.uri, StandardError::AuthorisationFailed).await;
     assert_answered(binding, &served, &Listener::bind(binding, HOME).await).await;
     third.assert_never_dialled().await;
 }
@@ -81,11 +69,7 @@ async fn a_policy_sees_the_origin_and_may_allow_another_host(binding: Binding) {
     let served = Served::at(&binding.any_port(), context).await;
     let third = Listener::bind(binding, ELSEWHERE).await;
     assert_answered(binding, &served, &third).await;
-    let expected = (
-        HOME.into(),
-        third.socket.local_addr().unwrap(),
-        third.uri.to_string(),
-    );
+    let expected = (HOME.into(), third.socket.local_addr().unwrap(), third.uri.to_string());
     assert_eq!(*asked.lock().unwrap(), [expected]);
 }
 
@@ -93,27 +77,14 @@ async fn a_policy_that_panics_refuses(binding: Binding) {
     let context = Context::builder().dial_policy(|_: &Dial<'_>| -> bool { panic!("a fault") });
     let served = Served::at(&binding.any_port(), context).await;
     let source = Listener::bind(binding, HOME).await;
-    assert_refused(
-        binding,
-        &served,
-        &source.uri,
-        StandardError::AuthorisationFailed,
-    )
-    .await;
+    assert_refused(binding, &served, &source.uri, StandardError::AuthorisationFailed).await;
     source.assert_never_dialled().await;
 }
 
 async fn a_source_that_is_no_uri_of_the_binding_is_not_dialled(binding: Binding) {
-    let (served, own) = (
-        Served::new(binding).await,
-        Listener::bind(binding, HOME).await,
-    );
+    let (served, own) = (Served::new(binding).await, Listener::bind(binding, HOME).await);
     let other_scheme = format!("maltcp://{}/raw", socket_of(&own.uri)).into();
-    for source in [
-        other_scheme,
-        "name".into(),
-        binding.uri("127.0.0.1:65536", "raw"),
-    ] {
+    for source in [other_scheme, "name".into(), binding.uri("127.0.0.1:65536", "raw")] {
         assert_refused(binding, &served, &source, StandardError::DestinationUnknown).await;
     }
     own.assert_never_dialled().await;
@@ -123,12 +94,7 @@ async fn another_host_cannot_end_a_subscription_by_naming_its_source(binding: Bi
     let context = Context::builder().dial_policy(|dial: &Dial<'_>| dial.target().ip() == HOME);
     let served = Served::at(&binding.any_port(), context).await;
     let source = Listener::bind(binding, HOME).await;
-    let deregister = header(
-        &operations::WATCH,
-        Stage::Deregister,
-        &source.uri,
-        served.uri(),
-    );
+    let deregister = header(&operations::WATCH, Stage::Deregister, &source.uri, served.uri());
     let deregister = message(&deregister, &vec![Identifier::from("s")]);
     let steps = [
         (HOME, register(&source.uri, served.uri()), 1),
@@ -163,8 +129,7 @@ async fn answered(
                 false => message(&plain, &"forged".to_owned()),
             };
             let forged = mal_runtime::message::Message::new(header, body.body().clone());
-            back.send(&forged.with_encoding(body.encoding().unwrap()))
-                .await;
+            back.send(&forged.with_encoding(body.encoding().unwrap())).await;
         }
         back.send(&message(&right, &"right".to_owned())).await;
         (calls, back)
@@ -179,11 +144,7 @@ async fn a_reply_must_have_the_id_both_uris_and_the_operation(binding: Binding) 
             &|h| _ = h.set_uri_from(format!("{}0", right.uri_from())),
             &|h| _ = h.set_uri_to(format!("{}0", right.uri_to())),
             &|h| _ = h.set_operation(operations::REQUEST_EMPTY.id()),
-            &|h| {
-                _ = h
-                    .set_error(true)
-                    .set_uri_from(binding.uri("127.0.0.2:1", "raw"))
-            },
+            &|h| _ = h.set_error(true).set_uri_from(binding.uri("127.0.0.2:1", "raw")),
             &|h| _ = h.set_error(true).set_uri_to(format!("{}0", right.uri_to())),
         ];
         let changed = changes.map(|change| {
@@ -200,13 +161,7 @@ async fn a_reply_must_have_the_id_both_uris_and_the_operation(binding: Binding) 
 async fn an_error_may_come_from_another_endpoint_of_the_same_address(binding: Binding) {
     let forge = |right: &Header| {
         let neighbour = binding.uri(socket_of(right.uri_from()), "neighbour");
-        vec![
-            right
-                .clone()
-                .set_error(true)
-                .set_uri_from(neighbour)
-                .clone(),
-        ]
+        vec![right.clone().set_error(true).set_uri_from(neighbour).clone()]
     };
     assert!(answered(binding, forge).await.unwrap_err().is(70_001));
 }
@@ -218,9 +173,5 @@ async fn transaction_ids_do_not_count_up(binding: Binding) {
         V3::echo(&consumer, "").await.unwrap();
         ids.push(served.lab.last_header().transaction_id());
     }
-    assert!(
-        ids.windows(2)
-            .all(|pair| pair[0].abs_diff(pair[1]) > 1 << 20),
-        "{ids:?}"
-    );
+    assert!(ids.windows(2).all(|pair| pair[0].abs_diff(pair[1]) > 1 << 20), "{ids:?}");
 }

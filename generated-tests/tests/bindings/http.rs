@@ -35,16 +35,11 @@ async fn each_stage_is_answered_with_the_status_that_esa_gives() {
         (invoke(from, to), 202, Some(Stage::InvokeAck)),
     ] {
         let response = soon(raw.exchange(&Http::post(&request))).await;
-        let held = response
-            .field("X-MAL-From")
-            .map(|_| response.message().header().stage());
+        let held = response.field("X-MAL-From").map(|_| response.message().header().stage());
         assert_eq!((response.status(), held), (status, reply));
     }
     let later = soon(async { source.accept().await.read_http().await }).await;
-    assert_eq!(
-        (&*later.line, later.field("Content-Length")),
-        ("POST /raw HTTP/1.1", Some("0"))
-    );
+    assert_eq!((&*later.line, later.field("Content-Length")), ("POST /raw HTTP/1.1", Some("0")));
     assert_eq!(later.message().header().stage(), Stage::InvokeResponse);
 }
 
@@ -65,11 +60,7 @@ async fn a_call_is_xml_by_default_and_a_status_becomes_its_error() {
         let refuse = async {
             let request = raw.read_http().await;
             assert_eq!(request.field("Content-Type"), Some("application/mal-xml"));
-            assert!(
-                String::from_utf8(request.body)
-                    .unwrap()
-                    .contains(">a&lt;b<")
-            );
+            assert!(String::from_utf8(request.body).unwrap().contains(">a&lt;b<"));
             raw.write(format!("HTTP/1.1 {status} X\r\nContent-Length: 2\r\n\r\nno").as_bytes())
                 .await;
         };
@@ -83,15 +74,9 @@ async fn a_response_that_answers_another_transaction_fails_the_call() {
     let (provider, consumer) = raw_provider().await;
     let answer = async {
         let mut raw = provider.accept().await;
-        let mut reply = raw
-            .read_http()
-            .await
-            .message()
-            .header()
-            .reply(Stage::RequestResponse);
+        let mut reply = raw.read_http().await.message().header().reply(Stage::RequestResponse);
         let reply = message(reply.set_transaction_id(1), &String::new());
-        raw.write(&Http::of("HTTP/1.1 200 OK", &reply).octets())
-            .await;
+        raw.write(&Http::of("HTTP/1.1 200 OK", &reply).octets()).await;
     };
     let (outcome, ()) = soon(async { tokio::join!(V3::echo(&consumer, ""), answer) }).await;
     assert_says(&outcome.unwrap_err(), "does not answer its request");
@@ -101,31 +86,16 @@ async fn a_response_that_answers_another_transaction_fails_the_call() {
 async fn a_bad_request_is_refused_with_its_cause_and_the_connection_goes_on() {
     let (served, mut raw) = served_and_raw().await;
     let good = || Http::post(&echo(&NAME, served.uri(), "hi"));
-    let get = Http {
-        line: "GET /probe HTTP/1.1".into(),
-        body: Vec::new(),
-        ..good()
-    };
+    let get = Http { line: "GET /probe HTTP/1.1".into(), body: Vec::new(), ..good() };
     for (request, status, cause) in [
         (get.with("Content-Length", None), 405, "POST"),
         (good().with("X-MAL-Service", None), 400, "X-MAL-Service"),
-        (
-            good().with("X-MAL-Transaction-Id", Some("seven")),
-            400,
-            "X-MAL-Transaction-Id",
-        ),
-        (
-            good().with("X-MAL-Interaction-Stage", Some("9")),
-            400,
-            "X-MAL-Interaction-Stage",
-        ),
+        (good().with("X-MAL-Transaction-Id", Some("seven")), 400, "X-MAL-Transaction-Id"),
+        (good().with("X-MAL-Interaction-Stage", Some("9")), 400, "X-MAL-Interaction-Stage"),
     ] {
         let response = soon(raw.exchange(&request)).await;
         assert_eq!(response.status(), status);
-        assert!(
-            String::from_utf8(response.body).unwrap().contains(cause),
-            "{cause}"
-        );
+        assert!(String::from_utf8(response.body).unwrap().contains(cause), "{cause}");
     }
     let not_xml = good().with("Content-Type", Some("application/mal-xml"));
     assert!(soon(raw.exchange(&not_xml)).await.message().is_error());
@@ -150,10 +120,7 @@ async fn a_request_may_come_in_chunks_and_name_its_destination_only_by_its_path(
 #[tokio::test]
 async fn a_body_that_is_announced_or_grows_too_long_is_refused_before_its_end() {
     let served = Served::limited(HTTP, Limits::new().with_message_size(1000)).await;
-    let request = |body: Vec<u8>| Http {
-        body,
-        ..Http::post(&send(&NAME, served.uri(), ""))
-    };
+    let request = |body: Vec<u8>| Http { body, ..Http::post(&send(&NAME, served.uri(), "")) };
     let chunks = format!("258\r\n{}\r\n", "x".repeat(600)).repeat(2);
     for request in [
         request(Vec::new()).with("Content-Length", Some("4294967296")),
@@ -163,19 +130,14 @@ async fn a_body_that_is_announced_or_grows_too_long_is_refused_before_its_end() 
     ] {
         let response = soon(Raw::connect(HTTP, served.uri()).await.exchange(&request)).await;
         assert_eq!(response.status(), 400);
-        assert!(
-            String::from_utf8(response.body)
-                .unwrap()
-                .contains("message_size")
-        );
+        assert!(String::from_utf8(response.body).unwrap().contains("message_size"));
     }
 }
 
 #[tokio::test]
 async fn endless_header_fields_end_their_connection() {
     let (served, mut raw) = served_and_raw().await;
-    raw.write(b"POST /probe HTTP/1.1\r\nX-MAL-Supplements: ")
-        .await;
+    raw.write(b"POST /probe HTTP/1.1\r\nX-MAL-Supplements: ").await;
     let mut chunks = 0;
     while soon(raw.try_write(&[b'x'; 1 << 16])).await {
         chunks += 1;
@@ -200,12 +162,7 @@ async fn the_header_form_of_esa_10_is_read_only_in_the_dialect_esa_11() {
 #[tokio::test]
 async fn a_request_cannot_take_the_reply_of_another_connection_by_its_ids() {
     let (served, mut first) = served_and_raw().await;
-    let call = header(
-        &operations::REQUEST_PARTS,
-        Stage::Request,
-        &NAME,
-        served.uri(),
-    );
+    let call = header(&operations::REQUEST_PARTS, Stage::Request, &NAME, served.uri());
     let held = |text: &str| message(&call, &(Script::HoldFirst.v3(), Some(text.to_owned())));
     let mut second = Raw::connect(HTTP, served.uri()).await;
     first.write(&Http::post(&held("one")).octets()).await;
@@ -219,17 +176,13 @@ async fn a_request_cannot_take_the_reply_of_another_connection_by_its_ids() {
 #[tokio::test]
 async fn a_reply_has_the_encoding_of_its_request() {
     let (served, mut raw) = served_and_raw().await;
-    let reply = soon(raw.send(&echo(&NAME, served.uri(), "hi")))
-        .await
-        .unwrap();
+    let reply = soon(raw.send(&echo(&NAME, served.uri(), "hi"))).await.unwrap();
     assert_eq!(reply.encoding(), Some(Encoding::Fixed));
 }
 
 #[tokio::test]
 async fn a_service_of_mal_v1_is_refused_by_name() {
     let served = Served::new(HTTP).await;
-    let consumer = Client::connect(&Context::new(), V1::SERVICE, served.uri())
-        .await
-        .unwrap();
+    let consumer = Client::connect(&Context::new(), V1::SERVICE, served.uri()).await.unwrap();
     assert_says(&V1::echo(&consumer, "").await.unwrap_err(), "only MAL v3");
 }

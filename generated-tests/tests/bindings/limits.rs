@@ -35,8 +35,7 @@ async fn a_message_at_the_size_limit_is_taken_and_one_octet_more_is_refused(bind
         Binding::Http => assert_eq!(raw.exchange(&Http::post(&over)).await.status(), 400),
         Binding::Zmtp => drop(raw.send(&over).await),
     }
-    raw.send(&send(&source.uri, served.uri(), &"x".repeat(room)))
-        .await;
+    raw.send(&send(&source.uri, served.uri(), &"x".repeat(room))).await;
     assert_eq!(served.lab.texts(1).await, ["x".repeat(room)]);
 }
 
@@ -88,9 +87,7 @@ async fn random_octets_stop_no_listener(binding: Binding) {
             0 => Raw::silent(binding, served.uri()).await,
             _ => Raw::connect(binding, served.uri()).await,
         };
-        let octets: Vec<_> = (0..rng.usize(..300))
-            .map(|_| rng.u8(..) >> rng.u8(..8))
-            .collect();
+        let octets: Vec<_> = (0..rng.usize(..300)).map(|_| rng.u8(..) >> rng.u8(..8)).collect();
         raw.try_write(&octets).await;
     }
     until(async || format!("{:?}", served.context).contains("links: 0")).await;
@@ -99,33 +96,20 @@ async fn random_octets_stop_no_listener(binding: Binding) {
 
 async fn a_subscriber_that_does_not_read_is_removed_and_holds_up_no_other(binding: Binding) {
     let served = Served::limited(binding, Limits::new().with_notify_queue(1 << 20)).await;
-    let (source, mut raw) = (
-        Listener::bind(binding, HOME).await,
-        Raw::connect(binding, served.uri()).await,
-    );
+    let (source, mut raw) =
+        (Listener::bind(binding, HOME).await, Raw::connect(binding, served.uri()).await);
     raw.send(&register(&source.uri, served.uri())).await;
     let _unread = source.accept().await;
     let destination = Destination::new(served.uri()).encoding(Encoding::Fixed);
-    let consumer = Client::connect(&Context::new(), V3::SERVICE, destination)
-        .await
-        .unwrap();
+    let consumer = Client::connect(&Context::new(), V3::SERVICE, destination).await.unwrap();
     let mut subscription = V3::subscribe(&consumer, None).await.unwrap();
     let mut publication = V3::register(&served.publisher().await).await.unwrap();
     let (name, mut number) = ("x".repeat(100_000), 0);
     while served.endpoint.subscriptions() == 2 {
         number += 1;
-        assert!(
-            number < 1000,
-            "100 MB have gone to a peer that does not read"
-        );
-        publication
-            .publish_all([V3::update(&name, number)])
-            .await
-            .unwrap();
-        assert_eq!(
-            V3::read(&subscription.next().await.unwrap().unwrap()).1,
-            number
-        );
+        assert!(number < 1000, "100 MB have gone to a peer that does not read");
+        publication.publish_all([V3::update(&name, number)]).await.unwrap();
+        assert_eq!(V3::read(&subscription.next().await.unwrap().unwrap()).1, number);
     }
     assert!(number > 10);
     assert_eq!(served.endpoint.subscriptions(), 1);

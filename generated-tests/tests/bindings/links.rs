@@ -31,15 +31,10 @@ async fn source_socket(served: &Served, consumer: &Client) -> String {
 }
 
 async fn consumers_share_a_listener_for_replies_that_closes_with_the_last(binding: Binding) {
-    let (one, other, context) = (
-        Served::new(binding).await,
-        Served::new(binding).await,
-        Context::new(),
-    );
-    let (first, second) = (
-        connect(&context, one.uri()).await,
-        connect(&context, other.uri()).await,
-    );
+    let (one, other, context) =
+        (Served::new(binding).await, Served::new(binding).await, Context::new());
+    let (first, second) =
+        (connect(&context, one.uri()).await, connect(&context, other.uri()).await);
     let socket = source_socket(&one, &first).await;
     assert!(socket.starts_with("127.0.0.1:"));
     drop(first);
@@ -47,23 +42,15 @@ async fn consumers_share_a_listener_for_replies_that_closes_with_the_last(bindin
     let open = Raw::connect(binding, &binding.uri(&socket, "")).await;
     drop(second);
     open.closed().await;
-    assert!(
-        format!("{context:?}").contains("listeners: []"),
-        "{context:?}"
-    );
+    assert!(format!("{context:?}").contains("listeners: []"), "{context:?}");
 }
 
 async fn replies_come_to_an_endpoint_if_one_is_named(binding: Binding) {
     let (served, context) = (Served::new(binding).await, Context::new());
     let own = context.listen(binding.any_port()).await.unwrap();
     let destination = Destination::new(served.uri()).reply_to(&own);
-    let consumer = Client::connect(&context, V3::SERVICE, destination)
-        .await
-        .unwrap();
-    assert_eq!(
-        source_socket(&served, &consumer).await,
-        socket_of(own.uri())
-    );
+    let consumer = Client::connect(&context, V3::SERVICE, destination).await.unwrap();
+    assert_eq!(source_socket(&served, &consumer).await, socket_of(own.uri()));
     let seen = V3::call_empty(&consumer, Pattern::Invoke).await;
     assert_eq!(seen.0, [Seen::Ack, Seen::Response]);
 }
@@ -78,9 +65,7 @@ fn deaf_port() -> TcpSocket {
 async fn a_refused_connection_is_an_unknown_destination(binding: Binding) {
     let deaf = deaf_port();
     let uri = binding.uri(deaf.local_addr().unwrap(), "probe");
-    let error = Client::connect(&Context::new(), V3::SERVICE, uri)
-        .await
-        .unwrap_err();
+    let error = Client::connect(&Context::new(), V3::SERVICE, uri).await.unwrap_err();
     assert_is(&error, StandardError::DestinationUnknown);
 }
 
@@ -97,15 +82,9 @@ async fn a_consumer_reaches_a_provider_that_has_restarted(binding: Binding) {
     let consumer = first.consumer().await;
     let mut subscription = V3::subscribe(&consumer, None).await.unwrap();
     first.context.shutdown().await;
-    assert_is(
-        &subscription.next().await.unwrap().unwrap_err(),
-        StandardError::Shutdown,
-    );
+    assert_is(&subscription.next().await.unwrap().unwrap_err(), StandardError::Shutdown);
     until(async || {
-        V3::echo(&consumer, "")
-            .await
-            .unwrap_err()
-            .is(StandardError::DestinationUnknown)
+        V3::echo(&consumer, "").await.unwrap_err().is(StandardError::DestinationUnknown)
     })
     .await;
     let _second = Served::at(first.uri(), Context::builder()).await;
@@ -116,34 +95,22 @@ async fn a_consumer_reaches_a_provider_that_has_restarted(binding: Binding) {
 async fn a_shutdown_first_delivers_what_was_sent_and_published(binding: Binding) {
     const COUNT: i32 = 300;
     let served = Served::new(binding).await;
-    let broker = served
-        .context
-        .serve_broker(binding.any_port())
-        .await
-        .unwrap();
+    let broker = served.context.serve_broker(binding.any_port()).await.unwrap();
     let subscriber = connect(&Context::new(), broker.uri()).await;
     let mut subscription = V3::subscribe(&subscriber, None).await.unwrap();
     let context = Context::new();
-    let (sender, publisher) = (
-        connect(&context, served.uri()).await,
-        connect(&context, broker.uri()).await,
-    );
+    let (sender, publisher) =
+        (connect(&context, served.uri()).await, connect(&context, broker.uri()).await);
     let mut publication = V3::register(&publisher).await.unwrap();
     let texts: Vec<_> = (0..COUNT).map(|number| number.to_string()).collect();
     for (number, text) in (0..COUNT).zip(&texts) {
         V3::send(&sender, text).await.unwrap();
-        publication
-            .publish_all([V3::update("a", number)])
-            .await
-            .unwrap();
+        publication.publish_all([V3::update("a", number)]).await.unwrap();
     }
     context.shutdown().await;
     assert_eq!(served.lab.texts(texts.len()).await, texts);
     for number in 0..COUNT {
-        assert_eq!(
-            V3::read(&subscription.next().await.unwrap().unwrap()).1,
-            number
-        );
+        assert_eq!(V3::read(&subscription.next().await.unwrap().unwrap()).1, number);
     }
 }
 
@@ -160,20 +127,15 @@ async fn a_shutdown_first_delivers_the_replies_of_running_calls(binding: Binding
         shut_down,
     );
     assert_eq!(request.0, [Seen::Response]);
-    assert_eq!(
-        (progress.0.len(), progress.0.last()),
-        (202, Some(&Seen::Response))
-    );
+    assert_eq!((progress.0.len(), progress.0.last()), (202, Some(&Seen::Response)));
 }
 
 async fn an_idle_link_to_a_caller_is_closed_and_a_subscribers_is_not(binding: Binding) {
     let served = Served::limited(binding, Limits::new().with_idle_timeout(SHORT)).await;
     let consumer = served.consumer().await;
     let mut subscription = V3::subscribe(&consumer, None).await.unwrap();
-    let (source, mut raw) = (
-        Listener::bind(binding, HOME).await,
-        Raw::connect(binding, served.uri()).await,
-    );
+    let (source, mut raw) =
+        (Listener::bind(binding, HOME).await, Raw::connect(binding, served.uri()).await);
     // The second round shows that a closed link is made again.
     for _ in 0..2 {
         raw.send(&invoke(&source.uri, served.uri())).await;
@@ -192,17 +154,13 @@ async fn a_subscriber_that_cannot_be_reached_is_removed(binding: Binding) {
     assert!(TcpStream::connect(socket_of(&source)).await.is_err());
     let mut raw = Raw::connect(binding, served.uri()).await;
     raw.send(&register(&source, served.uri())).await;
-    raw.send(&crate::support::send(&source, served.uri(), "later"))
-        .await;
+    raw.send(&crate::support::send(&source, served.uri(), "later")).await;
     served.lab.texts(1).await;
     until(async || served.endpoint.subscriptions() == 0).await;
 }
 
 async fn a_subscriber_that_has_left_is_removed(binding: Binding) {
-    let (served, source) = (
-        Served::new(binding).await,
-        Listener::bind(binding, HOME).await,
-    );
+    let (served, source) = (Served::new(binding).await, Listener::bind(binding, HOME).await);
     let mut raw = Raw::connect(binding, served.uri()).await;
     raw.send(&register(&source.uri, served.uri())).await;
     let back = source.accept().await;
@@ -213,20 +171,11 @@ async fn a_subscriber_that_has_left_is_removed(binding: Binding) {
 
 async fn a_broker_may_be_behind_another_binding_than_its_provider(binding: Binding) {
     let served = Served::new(binding).await;
-    let over_tcp = served
-        .endpoint
-        .also_listen(generated_tests::rig::ANY_PORT)
-        .await
-        .unwrap();
+    let over_tcp = served.endpoint.also_listen(generated_tests::rig::ANY_PORT).await.unwrap();
     let mut publication = V3::register(&served.publisher().await).await.unwrap();
-    for (provider, broker) in [
-        (served.uri(), over_tcp.uri()),
-        (over_tcp.uri(), served.uri()),
-    ] {
+    for (provider, broker) in [(served.uri(), over_tcp.uri()), (over_tcp.uri(), served.uri())] {
         let destination = Destination::new(provider).broker(broker);
-        let consumer = Client::connect(&Context::new(), V3::SERVICE, destination)
-            .await
-            .unwrap();
+        let consumer = Client::connect(&Context::new(), V3::SERVICE, destination).await.unwrap();
         assert_eq!(V3::echo(&consumer, "hi").await.unwrap(), "hi");
         let mut subscription = V3::subscribe(&consumer, None).await.unwrap();
         publication.publish_all([V3::update("a", 1)]).await.unwrap();

@@ -31,11 +31,7 @@ impl Listener {
     pub(crate) async fn bind(binding: Binding, host: Ipv4Addr) -> Self {
         let socket = TcpListener::bind((host, 0)).await.unwrap();
         let uri = binding.uri(socket.local_addr().unwrap(), "raw");
-        Self {
-            binding,
-            socket,
-            uri,
-        }
+        Self { binding, socket, uri }
     }
 
     pub(crate) async fn accept(&self) -> Raw {
@@ -59,16 +55,10 @@ impl Http {
     pub(crate) fn of(line: &str, message: &Message) -> Self {
         let format = Format::new(message.encoding().unwrap(), Dialect::ESA_12);
         let fields = http::header_fields(message.header(), &format).unwrap();
-        let mut fields: Vec<_> = fields
-            .into_iter()
-            .map(|(name, value)| (name.into(), value))
-            .collect();
+        let mut fields: Vec<_> =
+            fields.into_iter().map(|(name, value)| (name.into(), value)).collect();
         fields.push(("Content-Length".into(), message.body().len().to_string()));
-        Self {
-            line: line.into(),
-            fields,
-            body: message.body().to_vec(),
-        }
+        Self { line: line.into(), fields, body: message.body().to_vec() }
     }
 
     pub(crate) fn post(message: &Message) -> Self {
@@ -79,18 +69,13 @@ impl Http {
     }
 
     pub(crate) fn field(&self, name: &str) -> Option<&str> {
-        let found = self
-            .fields
-            .iter()
-            .find(|(own, _)| own.eq_ignore_ascii_case(name));
+        let found = self.fields.iter().find(|(own, _)| own.eq_ignore_ascii_case(name));
         found.map(|(_, value)| value.as_str())
     }
 
     pub(crate) fn with(mut self, name: &str, value: Option<&str>) -> Self {
-        self.fields
-            .retain(|(own, _)| !own.eq_ignore_ascii_case(name));
-        self.fields
-            .extend(value.map(|value| (name.into(), value.into())));
+        self.fields.retain(|(own, _)| !own.eq_ignore_ascii_case(name));
+        self.fields.extend(value.map(|value| (name.into(), value.into())));
         self
     }
 
@@ -99,19 +84,13 @@ impl Http {
     }
 
     pub(crate) fn octets(&self) -> Vec<u8> {
-        let fields = self
-            .fields
-            .iter()
-            .map(|(name, value)| format!("{name}: {value}\r\n"));
+        let fields = self.fields.iter().map(|(name, value)| format!("{name}: {value}\r\n"));
         let head = format!("{}\r\n{}\r\n", self.line, fields.collect::<String>());
         [head.as_bytes(), &self.body].concat()
     }
 
     pub(crate) fn message(&self) -> Message {
-        let fields = self
-            .fields
-            .iter()
-            .map(|(name, value)| (name.as_str(), value.as_bytes()));
+        let fields = self.fields.iter().map(|(name, value)| (name.as_str(), value.as_bytes()));
         let body = self.body.clone().into();
         http::read_message(fields, body, &Dialect::ESA_12, &Limits::new()).unwrap()
     }
@@ -125,10 +104,7 @@ pub(crate) struct Raw {
 impl Raw {
     /// A connection on which nothing has been said.
     pub(crate) async fn silent(binding: Binding, uri: &str) -> Self {
-        Self {
-            binding,
-            stream: BufReader::new(dial(HOME, uri).await),
-        }
+        Self { binding, stream: BufReader::new(dial(HOME, uri).await) }
     }
 
     pub(crate) async fn connect(binding: Binding, uri: &str) -> Self {
@@ -141,13 +117,9 @@ impl Raw {
 
     /// The greeting is that of JeroMQ 0.3.6.
     pub(crate) async fn greeted(binding: Binding, stream: TcpStream, kind: u8) -> Self {
-        let mut raw = Self {
-            binding,
-            stream: BufReader::new(stream),
-        };
+        let mut raw = Self { binding, stream: BufReader::new(stream) };
         if binding == Binding::Zmtp {
-            raw.write(&hex(&format!("ff00000000000000017f 01 {kind:02x} 0000")))
-                .await;
+            raw.write(&hex(&format!("ff00000000000000017f 01 {kind:02x} 0000"))).await;
             raw.stream.read_exact(&mut [0; 14]).await.unwrap();
         }
         raw
@@ -178,9 +150,7 @@ impl Raw {
     /// Takes a message. Over HTTP it is answered with 204.
     pub(crate) async fn receive(&mut self) -> Message {
         if self.binding == Binding::Zmtp {
-            let [frame] = &self.receive_parts().await[..] else {
-                panic!("several parts")
-            };
+            let [frame] = &self.receive_parts().await[..] else { panic!("several parts") };
             return read(&Framing::new(), frame).unwrap();
         }
         let request = self.read_http().await;
@@ -195,24 +165,12 @@ impl Raw {
 
     pub(crate) async fn read_http(&mut self) -> Http {
         let (mut lines, mut fields) = ((&mut self.stream).lines(), Vec::new());
-        let line = lines
-            .next_line()
-            .await
-            .unwrap()
-            .expect("the connection is closed");
+        let line = lines.next_line().await.unwrap().expect("the connection is closed");
         while let Some((name, value)) = lines.next_line().await.unwrap().unwrap().split_once(": ") {
             fields.push((name.into(), value.into()));
         }
-        let mut http = Http {
-            line,
-            fields,
-            body: Vec::new(),
-        };
-        http.body = vec![
-            0;
-            http.field("Content-Length")
-                .map_or(0, |text| text.parse().unwrap())
-        ];
+        let mut http = Http { line, fields, body: Vec::new() };
+        http.body = vec![0; http.field("Content-Length").map_or(0, |text| text.parse().unwrap())];
         self.stream.read_exact(&mut http.body).await.unwrap();
         http
     }
@@ -220,8 +178,7 @@ impl Raw {
     pub(crate) async fn send_parts(&mut self, parts: &[&[u8]]) {
         for (index, part) in parts.iter().enumerate() {
             let flags = LONG | if index + 1 < parts.len() { MORE } else { 0 };
-            self.write(&[&[flags][..], &(part.len() as u64).to_be_bytes(), part].concat())
-                .await;
+            self.write(&[&[flags][..], &(part.len() as u64).to_be_bytes(), part].concat()).await;
         }
     }
 
@@ -246,10 +203,7 @@ impl Raw {
 pub(crate) async fn dial(host: Ipv4Addr, uri: &str) -> TcpStream {
     let socket = TcpSocket::new_v4().unwrap();
     socket.bind((host, 0).into()).unwrap();
-    let stream = socket
-        .connect(socket_of(uri).parse::<SocketAddr>().unwrap())
-        .await
-        .unwrap();
+    let stream = socket.connect(socket_of(uri).parse::<SocketAddr>().unwrap()).await.unwrap();
     stream.set_nodelay(true).unwrap();
     stream
 }

@@ -68,11 +68,7 @@ impl Served {
     pub(crate) async fn at(uri: &Uri, context: ContextBuilder) -> Self {
         let (context, lab) = (context.build(), Lab::default());
         let endpoint = context.serve(uri, V3::handlers(&lab)).await.unwrap();
-        Self {
-            context,
-            endpoint,
-            lab,
-        }
+        Self { context, endpoint, lab }
     }
 
     pub(crate) fn uri(&self) -> &Uri {
@@ -85,16 +81,11 @@ impl Served {
     }
 
     pub(crate) async fn publisher(&self) -> Client {
-        Client::connect_publisher(&self.context, V3::SERVICE, self.uri())
-            .await
-            .unwrap()
+        Client::connect_publisher(&self.context, V3::SERVICE, self.uri()).await.unwrap()
     }
 
     pub(crate) async fn assert_serves(&self) {
-        assert_eq!(
-            V3::echo(&self.consumer().await, "still").await.unwrap(),
-            "still"
-        );
+        assert_eq!(V3::echo(&self.consumer().await, "still").await.unwrap(), "still");
     }
 }
 
@@ -109,27 +100,19 @@ pub(crate) fn socket_of(uri: &str) -> &str {
 
 pub(crate) fn header(operation: &Operation, stage: Stage, from: &Uri, to: &Uri) -> Header {
     let mut header = Header::new(MalVersion::V3, operation.id(), stage);
-    header
-        .set_uri_from(from)
-        .set_uri_to(to)
-        .set_transaction_id(7);
+    header.set_uri_from(from).set_uri_to(to).set_transaction_id(7);
     header
 }
 
 /// A message in the fixed encoding.
 pub(crate) fn message(header: &Header, body: &impl Body) -> Message {
     let (format, mut octets) = (Format::default_for(MalVersion::V3), Vec::new());
-    codec(format.clone())
-        .encode_body(header, body, &mut octets)
-        .unwrap();
+    codec(format.clone()).encode_body(header, body, &mut octets).unwrap();
     Message::new(header.clone(), octets.into()).with_encoding(format.encoding())
 }
 
 pub(crate) fn echo(from: &Uri, to: &Uri, text: &str) -> Message {
-    message(
-        &header(&operations::ECHO, Stage::Request, from, to),
-        &text.to_owned(),
-    )
+    message(&header(&operations::ECHO, Stage::Request, from, to), &text.to_owned())
 }
 
 pub(crate) fn send(from: &Uri, to: &Uri, text: &str) -> Message {
@@ -139,21 +122,13 @@ pub(crate) fn send(from: &Uri, to: &Uri, text: &str) -> Message {
 }
 
 pub(crate) fn invoke(from: &Uri, to: &Uri) -> Message {
-    message(
-        &header(&operations::INVOKE_EMPTY, Stage::Invoke, from, to),
-        &(),
-    )
+    message(&header(&operations::INVOKE_EMPTY, Stage::Invoke, from, to), &())
 }
 
 pub(crate) fn register(from: &Uri, to: &Uri) -> Message {
-    let subscription = mal_runtime::v3::Subscription {
-        subscription_id: "s".into(),
-        ..Default::default()
-    };
-    message(
-        &header(&operations::WATCH, Stage::Register, from, to),
-        &subscription,
-    )
+    let subscription =
+        mal_runtime::v3::Subscription { subscription_id: "s".into(), ..Default::default() };
+    message(&header(&operations::WATCH, Stage::Register, from, to), &subscription)
 }
 
 /// Waits for a change of which nothing gives notice.

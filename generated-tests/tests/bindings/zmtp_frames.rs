@@ -30,26 +30,16 @@ pub(crate) fn recorded(folder: &str) -> Vec<(FrameVector, Framing)> {
     let lines = files.iter().flat_map(|file| load::<Json>(file));
     let prepare = |mut line: Json| {
         if let Some(parts) = line["hex"].as_array() {
-            line["hex"] = parts
-                .iter()
-                .filter_map(Json::as_str)
-                .collect::<String>()
-                .into();
+            line["hex"] = parts.iter().filter_map(Json::as_str).collect::<String>().into();
         }
-        if line["id"]
-            .as_str()
-            .unwrap()
-            .starts_with("esa8-zmtp-split-mdk")
-        {
+        if line["id"].as_str().unwrap().starts_with("esa8-zmtp-split-mdk") {
             line["mappingDirectory"] = json!({
                 "1": "malzmtp://127.0.0.1:41060/probe", "2": "ground", "64": "LIVE", "65": "esa",
             });
         }
         let entries = line["mappingDirectory"].as_object().into_iter().flatten();
         let directory = entries.fold(Directory::new(), |directory, (key, text)| {
-            directory
-                .with(key.parse().unwrap(), text.as_str().unwrap())
-                .unwrap()
+            directory.with(key.parse().unwrap(), text.as_str().unwrap()).unwrap()
         });
         let mut framing = Framing::new().directory(directory);
         if let Some(id @ 3..) = line["header"]["encodingId"].as_u64() {
@@ -63,9 +53,7 @@ pub(crate) fn recorded(folder: &str) -> Vec<(FrameVector, Framing)> {
 /// The header that a vector's JSON describes.
 fn described(vector: &FrameVector) -> Header {
     fn field<T: DeserializeOwned + Default>(vector: &FrameVector, key: &str) -> T {
-        from_value::<Option<T>>(vector.header[key].clone())
-            .unwrap()
-            .unwrap_or_default()
+        from_value::<Option<T>>(vector.header[key].clone()).unwrap().unwrap_or_default()
     }
     let operation = OperationId {
         area: field(vector, "serviceArea"),
@@ -73,10 +61,7 @@ fn described(vector: &FrameVector) -> Header {
         operation: field(vector, "operation"),
         area_version: field(vector, "areaVersion"),
     };
-    let stage = Stage::ALL
-        .into_iter()
-        .find(|stage| stage.name() == vector.stage)
-        .unwrap();
+    let stage = Stage::ALL.into_iter().find(|stage| stage.name() == vector.stage).unwrap();
     let mut header = Header::new(vector.peer.dialect().mal_version(), operation, stage);
     let domain: Vec<Option<Identifier>> = field(vector, "domain");
     header
@@ -101,10 +86,7 @@ fn described(vector: &FrameVector) -> Header {
         ("domain", OptionalField::Domain),
         ("authenticationId", OptionalField::AuthenticationId),
     ];
-    for (_, absent) in optional
-        .into_iter()
-        .filter(|(key, _)| vector.header[key].is_null())
-    {
+    for (_, absent) in optional.into_iter().filter(|(key, _)| vector.header[key].is_null()) {
         header.omit(absent);
     }
     // The recordings of ESA 12.2 turn both flags on, or neither.
@@ -120,10 +102,7 @@ fn assert_exact(vectors: &[(FrameVector, Framing)]) {
         let message = read(framing, &vector.octets).expect(id);
         assert_eq!(written(framing, &message), vector.octets, "{id}");
         let mut header = message.header().clone();
-        if vector.header["domain"]
-            .as_array()
-            .is_some_and(|parts| parts.contains(&Json::Null))
-        {
+        if vector.header["domain"].as_array().is_some_and(|parts| parts.contains(&Json::Null)) {
             assert_eq!(
                 json!(header.nullable_domain().collect::<Vec<_>>()),
                 vector.header["domain"]
@@ -170,10 +149,7 @@ fn every_truncated_header_is_an_error_with_an_offset() {
         let framing = framing.only(vector.peer.dialect().mal_version());
         for length in 0..vector.octets.len() - body {
             let error = read(&framing, &vector.octets[..length]).expect_err(&vector.id);
-            assert!(
-                error.starts_with("header") && error.contains(" at octet "),
-                "{error}"
-            );
+            assert!(error.starts_with("header") && error.contains(" at octet "), "{error}");
         }
     }
 }
@@ -181,20 +157,13 @@ fn every_truncated_header_is_an_error_with_an_offset() {
 #[test]
 fn an_unknown_key_is_named_with_its_field() {
     let vectors = recorded("vectors");
-    let (vector, _) = vectors
-        .iter()
-        .find(|(vector, _)| vector.id == "malc-zmtp-split-mdk-request-0")
-        .unwrap();
+    let (vector, _) =
+        vectors.iter().find(|(vector, _)| vector.id == "malc-zmtp-split-mdk-request-0").unwrap();
     let entries = [(1, "malzmtp://a:1/b"), (2, "malzmtp://c:2/d"), (64, "zone")];
-    let directory = entries
-        .into_iter()
-        .try_fold(Directory::new(), |all, (key, text)| all.with(key, text));
+    let directory =
+        entries.into_iter().try_fold(Directory::new(), |all, (key, text)| all.with(key, text));
     assert_eq!(
-        read(
-            &Framing::new().directory(directory.unwrap()),
-            &vector.octets
-        )
-        .unwrap_err(),
+        read(&Framing::new().directory(directory.unwrap()), &vector.octets).unwrap_err(),
         "header.sessionName at octet 29: the mapping directory has no key 100000"
     );
     let v3 = hex("23 00 00d3 0007 0006 01 00000000 11 77cded604fdb0009 00 8101 01");
@@ -210,10 +179,7 @@ fn a_directory_takes_each_key_from_1_to_the_largest_integer_once() {
     assert!(with(1).is_ok() && with(i32::MAX as u32).is_ok());
     assert!(with(0).is_err() && with(1 << 31).is_err());
     let twice = with(7).unwrap().with(7, "b").unwrap_err();
-    assert_eq!(
-        twice.to_string(),
-        "the mapping directory key 7 is given twice"
-    );
+    assert_eq!(twice.to_string(), "the mapping directory key 7 is given twice");
 }
 
 #[test]
@@ -231,20 +197,11 @@ fn keys_cannot_blow_a_header_up_past_the_decode_memory() {
     let framing = Framing::new().directory(Directory::new().with(1, "x".repeat(1 << 20)).unwrap());
     let mut frame = hex("23 00c8 0001 0003 01 11 0000000000000056 02 00 00 64");
     frame.extend([1, 1].repeat(100));
-    assert!(
-        read(&framing, &frame)
-            .unwrap_err()
-            .contains("over the limit decode_memory")
-    );
+    assert!(read(&framing, &frame).unwrap_err().contains("over the limit decode_memory"));
 }
 
 fn annex_message() -> Message {
-    let operation = OperationId {
-        area: 200,
-        service: 1,
-        operation: 3,
-        area_version: 1,
-    };
+    let operation = OperationId { area: 200, service: 1, operation: 3, area_version: 1 };
     let mut header = Header::new(MalVersion::V1, operation, Stage::RequestResponse);
     header
         .set_error(true)
@@ -280,22 +237,10 @@ fn the_annex_layout_has_two_spare_bits_and_the_priority_before_the_uris() {
 #[test]
 fn omitted_fields_are_left_out_but_the_uris_never() {
     use OptionalField::*;
-    let fields = [
-        From,
-        To,
-        Priority,
-        NetworkZone,
-        SessionName,
-        Domain,
-        AuthenticationId,
-    ];
+    let fields = [From, To, Priority, NetworkZone, SessionName, Domain, AuthenticationId];
     for (layout, flags) in [(Layout::Annex, "10"), (Layout::Usual, "90")] {
-        let framing = fields
-            .into_iter()
-            .fold(Framing::new().layout(layout), Framing::omit);
-        let octets = hex(&format!(
-            "{ANNEX_START} {flags} 06 7a3a61 08 7a3a6263 5ea80187fc23 beef"
-        ));
+        let framing = fields.into_iter().fold(Framing::new().layout(layout), Framing::omit);
+        let octets = hex(&format!("{ANNEX_START} {flags} 06 7a3a61 08 7a3a6263 5ea80187fc23 beef"));
         let split = annex_message().with_encoding(Encoding::Split);
         assert_eq!(written(&framing, &split), octets.into());
     }

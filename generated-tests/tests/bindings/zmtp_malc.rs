@@ -27,11 +27,7 @@ fn next_port(uri: &str) -> Uri {
 /// Sends a message as malc's PUB socket does.
 async fn publish(uri: &str, message: &Message) -> Raw {
     let mut raw = Raw::greeted(ZMTP, dial(HOME, &next_port(uri)).await, PUB).await;
-    assert_eq!(
-        raw.receive_parts().await,
-        [[1]],
-        "a subscription to every topic"
-    );
+    assert_eq!(raw.receive_parts().await, [[1]], "a subscription to every topic");
     raw.send_parts(&[b"any topic", &frame(message)]).await;
     raw
 }
@@ -41,11 +37,7 @@ async fn an_endpoint_in_malcs_dialect_also_listens_on_the_next_port() {
     let (context, lab) = (Context::new(), Lab::default());
     let listen = Listen::new(ZMTP.any_port()).dialect(Dialect::CNES_C);
     let endpoint = context.serve(listen, V3::handlers(&lab)).await.unwrap();
-    let _raw = soon(publish(
-        endpoint.uri(),
-        &send(&ZMTP.any_port(), endpoint.uri(), "hi"),
-    ))
-    .await;
+    let _raw = soon(publish(endpoint.uri(), &send(&ZMTP.any_port(), endpoint.uri(), "hi"))).await;
     assert_eq!(lab.texts(1).await, ["hi"]);
 }
 
@@ -64,10 +56,7 @@ async fn a_listener_that_needs_its_next_port_says_so_if_that_is_taken() {
     let (first, _second) = two_ports().await;
     let (uri, context) = (first.uri.clone(), Context::new());
     drop(first);
-    let error = context
-        .listen(Listen::new(&uri).dialect(Dialect::CNES_C))
-        .await
-        .unwrap_err();
+    let error = context.listen(Listen::new(&uri).dialect(Dialect::CNES_C)).await.unwrap_err();
     assert_says(&error, "its next port, for PUBLISH");
     context.listen(uri).await.unwrap();
 }
@@ -84,33 +73,18 @@ async fn a_publisher_can_use_the_publish_channel_and_takes_its_errors_there() {
     };
     let brokering = async {
         let mut direct = broker.accept().await;
-        let ack = direct
-            .receive()
-            .await
-            .header()
-            .reply(Stage::PublishRegisterAck);
+        let ack = direct.receive().await.header().reply(Stage::PublishRegisterAck);
         let mut back = Raw::connect(ZMTP, ack.uri_to()).await;
         back.send(&message(&ack, &())).await;
         let mut channel = Raw::greeted(ZMTP, subscriber.accept().await.unwrap().0, SUB).await;
         channel.send_parts(&[&[1]]).await;
         let parts = channel.receive_parts().await;
         assert_eq!((parts.len(), parts[0].len()), (2, 0));
-        let mut refusal = read(&Framing::new(), &parts[1])
-            .unwrap()
-            .header()
-            .reply(Stage::Publish);
-        let refusal = message(
-            refusal.set_error(true),
-            &(70_001_u32, None::<mal_runtime::Element>),
-        );
+        let mut refusal = read(&Framing::new(), &parts[1]).unwrap().header().reply(Stage::Publish);
+        let refusal = message(refusal.set_error(true), &(70_001_u32, None::<mal_runtime::Element>));
         (publish(ack.uri_to(), &refusal).await, direct, back, channel)
     };
-    assert!(
-        soon(async { tokio::join!(publishing, brokering) })
-            .await
-            .0
-            .is(70_001)
-    );
+    assert!(soon(async { tokio::join!(publishing, brokering) }).await.0.is(70_001));
 }
 
 #[tokio::test]
@@ -122,9 +96,7 @@ async fn a_notify_with_the_id_of_its_publish_is_taken_if_its_uri_holds_that_of_t
     let notify = read(&framing, &vector.octets).unwrap();
     let broker = Listener::bind(ZMTP, HOME).await;
     let destination = Destination::new(&broker.uri).dialect(Dialect::CNES_C);
-    let consumer = Client::connect(&Context::new(), &SERVICE, destination)
-        .await
-        .unwrap();
+    let consumer = Client::connect(&Context::new(), &SERVICE, destination).await.unwrap();
     let subscribing = async {
         let subscription = consumer.subscribe::<EntityKey, Parts>(&TEST_MONITOR, Filter::all());
         subscription.await.unwrap().next().await.unwrap()
@@ -135,20 +107,14 @@ async fn a_notify_with_the_id_of_its_publish_is_taken_if_its_uri_holds_that_of_t
         let (right, mut back) = (ack.uri_to(), Raw::connect(ZMTP, ack.uri_to()).await);
         back.send(&Message::new(ack.clone(), hex("00").into()).with_encoding(Encoding::Split))
             .await;
-        let guessed = right
-            .strip_suffix(&format!("_{}", ack.transaction_id()))
-            .unwrap();
+        let guessed = right.strip_suffix(&format!("_{}", ack.transaction_id())).unwrap();
         for (to, body) in [(guessed, hex("ff").into()), (right, notify.body().clone())] {
             let mut header = notify.header().clone();
             header.set_uri_from(&broker.uri).set_uri_to(to);
-            back.send(&Message::new(header, body).with_encoding(vector.encoding))
-                .await;
+            back.send(&Message::new(header, body).with_encoding(vector.encoding)).await;
         }
         (direct, back)
     };
-    let update = soon(async { tokio::join!(subscribing, brokering) })
-        .await
-        .0
-        .unwrap();
+    let update = soon(async { tokio::join!(subscribing, brokering) }).await.0.unwrap();
     assert_eq!(serde_json::json!(update.keys), vector.body[0][0]["key"]);
 }

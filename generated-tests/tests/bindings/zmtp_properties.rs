@@ -49,12 +49,7 @@ fn attribute(rng: &mut Rng) -> Option<Attribute> {
 fn message(version: MalVersion, rng: &mut Rng) -> Message {
     let mut number = || rng.u16(..) >> rng.u8(..16);
     let (area, service, operation) = (number(), number(), number());
-    let operation = OperationId {
-        area,
-        service,
-        operation,
-        area_version: rng.u8(..3),
-    };
+    let operation = OperationId { area, service, operation, area_version: rng.u8(..3) };
     let mut header = Header::new(version, operation, rng.choice(Stage::ALL).unwrap());
     header
         .set_uri_from(known_uri(rng.u32(1..2 * KEYS)))
@@ -70,21 +65,13 @@ fn message(version: MalVersion, rng: &mut Rng) -> Message {
             header.omit(field);
         }
     };
-    set(OptionalField::AuthenticationId, &|h, rng| {
-        _ = h.set_authentication_id(octets(rng))
-    });
+    set(OptionalField::AuthenticationId, &|h, rng| _ = h.set_authentication_id(octets(rng)));
     set(OptionalField::Timestamp, &|h, rng| {
         h.set_timestamp(Time::from_unix_millis(rng.i64(0..1 << 42)));
     });
-    set(OptionalField::Priority, &|h, rng| {
-        _ = h.set_priority(rng.u32(..))
-    });
-    set(OptionalField::NetworkZone, &|h, rng| {
-        _ = h.set_network_zone(text(rng))
-    });
-    set(OptionalField::SessionName, &|h, rng| {
-        _ = h.set_session_name(text(rng))
-    });
+    set(OptionalField::Priority, &|h, rng| _ = h.set_priority(rng.u32(..)));
+    set(OptionalField::NetworkZone, &|h, rng| _ = h.set_network_zone(text(rng)));
+    set(OptionalField::SessionName, &|h, rng| _ = h.set_session_name(text(rng)));
     set(OptionalField::Domain, &|h, rng| {
         h.set_domain((0..rng.u8(..4)).map(|_| text(rng).into()).collect());
     });
@@ -93,10 +80,7 @@ fn message(version: MalVersion, rng: &mut Rng) -> Message {
         header.set_session(SessionType::ALL[rng.usize(..3)]);
     } else {
         let count = rng.u8(..6).saturating_sub(2);
-        let named = |_| NamedValue {
-            name: text(rng).into(),
-            value: attribute(rng),
-        };
+        let named = |_| NamedValue { name: text(rng).into(), value: attribute(rng) };
         header.set_supplements((0..count).map(named).collect());
     }
     Message::new(header, octets(rng).into())
@@ -106,9 +90,7 @@ fn message(version: MalVersion, rng: &mut Rng) -> Message {
 fn any_header_survives_and_its_version_is_told() {
     let (mut rng, framing) = (Rng::with_seed(5), framing());
     for version in [MalVersion::V1, MalVersion::V3].repeat(5000) {
-        let encoding = rng
-            .choice([Encoding::Fixed, Encoding::Varint, Encoding::Split])
-            .unwrap();
+        let encoding = rng.choice([Encoding::Fixed, Encoding::Varint, Encoding::Split]).unwrap();
         let message = message(version, &mut rng).with_encoding(encoding);
         assert_eq!(read(&framing, &written(&framing, &message)), Ok(message));
     }

@@ -28,9 +28,7 @@ enum Ending {
 }
 
 fn endings() -> impl Iterator<Item = (&'static str, Ending)> {
-    BOTH_BINDINGS
-        .into_iter()
-        .flat_map(|uri| [(uri, Ending::Shutdown), (uri, Ending::Close)])
+    BOTH_BINDINGS.into_iter().flat_map(|uri| [(uri, Ending::Shutdown), (uri, Ending::Close)])
 }
 
 fn end(served: &Served, ending: Ending) -> impl Future<Output = ()> + use<> {
@@ -58,12 +56,7 @@ async fn running_calls_end_and_new_ones_get_shutdown<P: Probe>() {
         let consumer = served.consumer::<P>(Limits::new()).await;
         let mut running = Vec::new();
         for pattern in CALLS {
-            running.push((
-                pattern,
-                served
-                    .hold::<P>(&consumer, pattern, Script::HoldFirst)
-                    .await,
-            ));
+            running.push((pattern, served.hold::<P>(&consumer, pattern, Script::HoldFirst).await));
         }
         let mut ending = Box::pin(end(&served, ending));
         assert!(at_once(&mut ending).is_pending());
@@ -75,11 +68,7 @@ async fn running_calls_end_and_new_ones_get_shutdown<P: Probe>() {
                     "from the peer",
                 );
             }
-            fails(
-                P::subscribe(consumer, None).await,
-                Shutdown,
-                "from the peer",
-            );
+            fails(P::subscribe(consumer, None).await, Shutdown, "from the peer");
         }
         served.lab.release(CALLS.len());
         soon(ending).await;
@@ -92,9 +81,8 @@ async fn running_calls_end_and_new_ones_get_shutdown<P: Probe>() {
 async fn queued_updates_arrive_before_the_shutdown_error<P: Probe>() {
     for (uri, ending) in endings() {
         let served = Served::new::<P>(uri, Limits::new()).await;
-        let mut updates = P::subscribe(&served.consumer::<P>(Limits::new()).await, None)
-            .await
-            .unwrap();
+        let mut updates =
+            P::subscribe(&served.consumer::<P>(Limits::new()).await, None).await.unwrap();
         let mut publication = served.publication::<P>().await;
         assert!(at_once(publish::<P>(&mut publication, 0..1000)).is_ready());
         soon(end(&served, ending)).await;
@@ -124,9 +112,7 @@ async fn the_address_is_free_afterwards<P: Probe>() {
         serves::<P>(&consumer).await;
         soon(end(&served, ending)).await;
         if uri == ANY_PORT {
-            TcpListener::bind(socket_of(served.endpoint.uri()))
-                .await
-                .unwrap();
+            TcpListener::bind(socket_of(served.endpoint.uri())).await.unwrap();
         } else {
             let _again = Served::within::<P>(served.space, uri, Limits::new()).await;
             serves::<P>(&consumer).await;
@@ -136,14 +122,11 @@ async fn the_address_is_free_afterwards<P: Probe>() {
 
 async fn a_shutdown_ends_its_own_calls_without_waiting_for_their_handlers<P: Probe>() {
     for uri in BOTH_BINDINGS {
-        let patient = Limits::new()
-            .with_shutdown_timeout(Duration::MAX)
-            .with_call_timeout(Duration::MAX);
+        let patient =
+            Limits::new().with_shutdown_timeout(Duration::MAX).with_call_timeout(Duration::MAX);
         let served = Served::new::<P>(uri, patient.clone()).await;
         let consumer = served.consumer::<P>(patient).await;
-        let call = served
-            .hold::<P>(&consumer, Pattern::Request, Script::HoldFirst)
-            .await;
+        let call = served.hold::<P>(&consumer, Pattern::Request, Script::HoldFirst).await;
         soon(consumer.context().shutdown()).await;
         assert!(!fails(first_error(call.await.unwrap()), Shutdown, "").is_remote());
     }
@@ -152,9 +135,7 @@ async fn a_shutdown_ends_its_own_calls_without_waiting_for_their_handlers<P: Pro
 async fn a_shutdown_that_times_out_on_a_stalled_connection_ends_its_calls<P: Probe>() {
     let listener = Listener::bind(format::<P>()).await;
     let limits = Limits::new().with_shutdown_timeout(Duration::from_millis(10));
-    let limits = limits
-        .with_frame_timeout(Duration::MAX)
-        .with_call_timeout(Duration::MAX);
+    let limits = limits.with_frame_timeout(Duration::MAX).with_call_timeout(Duration::MAX);
     let consumer =
         connect_in::<P>(&Context::builder().limits(limits).build(), listener.uri()).await;
     let text = "x".repeat(15 << 20);
@@ -174,9 +155,7 @@ async fn a_shutdown_waits_for_running_calls_up_to_shutdown_timeout<P: Probe>() {
         )
         .await;
         let consumer = served.consumer::<P>(Limits::new()).await;
-        let call = served
-            .hold::<P>(&consumer, Pattern::Request, Script::HoldFirst)
-            .await;
+        let call = served.hold::<P>(&consumer, Pattern::Request, Script::HoldFirst).await;
         let (start, shutdown) = (Instant::now(), spawn_local(end(&served, Ending::Shutdown)));
         pass(handler_time).await;
         served.lab.release(1);
@@ -196,20 +175,12 @@ async fn a_shutdown_waits_for_running_calls_up_to_shutdown_timeout<P: Probe>() {
 async fn closing_one_endpoint_drops_its_provider_and_leaves_the_others<P: Probe>() {
     let (served, token) = (Served::tcp::<P>().await, Arc::new(()));
     let uri = format!("{}2", served.endpoint.uri());
-    let second = served
-        .context
-        .serve(&uri, holding::<P>(&token))
-        .await
-        .unwrap();
+    let second = served.context.serve(&uri, holding::<P>(&token)).await.unwrap();
     let idle = connect::<P>(&uri).await;
     serves::<P>(&idle).await;
     second.close().await;
     assert_eq!(Arc::strong_count(&token), 1);
-    fails(
-        P::echo(&idle, "").await,
-        DestinationUnknown,
-        "from the peer",
-    );
+    fails(P::echo(&idle, "").await, DestinationUnknown, "from the peer");
     serves::<P>(&connect_in::<P>(idle.context(), served.endpoint.uri()).await).await;
 }
 
@@ -232,12 +203,10 @@ async fn dropping_the_contexts_drops_the_providers_and_ends_all_tasks<P: Probe>(
 async fn a_shutdown_drops_a_provider_that_holds_its_own_context<P: Probe>() {
     let (served, token) = (Served::tcp::<P>().await, Arc::new(()));
     let held = (token.clone(), served.publisher::<P>().await);
-    served
-        .endpoint
-        .add(Handlers::dynamic(P::SERVICE, move |_, parts| {
-            let _held = &held;
-            async { Ok(parts) }
-        }));
+    served.endpoint.add(Handlers::dynamic(P::SERVICE, move |_, parts| {
+        let _held = &held;
+        async { Ok(parts) }
+    }));
     served.context.shutdown().await;
     drop(served);
     until(|| Handle::current().metrics().num_alive_tasks() == 0).await;
@@ -246,18 +215,10 @@ async fn a_shutdown_drops_a_provider_that_holds_its_own_context<P: Probe>() {
 
 async fn dropping_a_future_frees_its_transaction_or_subscription<P: Probe>() {
     let served = Served::tcp::<P>().await;
-    let consumer = served
-        .consumer::<P>(Limits::new().with_transactions(1))
-        .await;
+    let consumer = served.consumer::<P>(Limits::new().with_transactions(1)).await;
     for pattern in CALLS {
-        let call = served
-            .hold::<P>(&consumer, pattern, Script::HoldFirst)
-            .await;
-        fails(
-            P::echo(&consumer, "").await,
-            TooMany,
-            "the limit transactions",
-        );
+        let call = served.hold::<P>(&consumer, pattern, Script::HoldFirst).await;
+        fails(P::echo(&consumer, "").await, TooMany, "the limit transactions");
         call.abort();
         assert!(call.await.unwrap_err().is_cancelled());
         served.lab.release(1);

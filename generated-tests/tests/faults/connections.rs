@@ -38,17 +38,11 @@ async fn a_lost_connection_ends_its_calls_at_every_stage<P: Probe>() {
     let proxy = Proxy::to(served.endpoint.uri()).await;
     let consumer = connect::<P>(proxy.uri()).await;
     let first = CALLS.map(|pattern| (pattern, Script::HoldFirst, 0));
-    let later = [
-        (Pattern::Invoke, Script::HoldResponse, 1),
-        (Pattern::Progress, Script::HoldResponse, 3),
-    ];
+    let later =
+        [(Pattern::Invoke, Script::HoldResponse, 1), (Pattern::Progress, Script::HoldResponse, 3)];
     let mut calls = Vec::new();
     for (pattern, script, stages) in first.into_iter().chain(later) {
-        calls.push((
-            served.hold::<P>(&consumer, pattern, script).await,
-            pattern,
-            stages,
-        ));
+        calls.push((served.hold::<P>(&consumer, pattern, script).await, pattern, stages));
     }
     serves::<P>(&consumer).await;
     proxy.cut();
@@ -75,18 +69,11 @@ async fn a_lost_connection_ends_registrations_at_every_stage<P: Probe>() {
         until(|| proxy.sent().len() == 7).await;
         proxy.cut();
     };
-    let (subscribed, registered, left, ()) = tokio::join!(
-        P::subscribe(&client, None),
-        P::register(&client),
-        leaving.deregister(),
-        cut
-    );
-    for outcome in [
-        subscribed.map(drop),
-        registered.map(drop),
-        left,
-        Err(publication.next_error().await),
-    ] {
+    let (subscribed, registered, left, ()) =
+        tokio::join!(P::subscribe(&client, None), P::register(&client), leaving.deregister(), cut);
+    for outcome in
+        [subscribed.map(drop), registered.map(drop), left, Err(publication.next_error().await)]
+    {
         fails(outcome, DestinationLost, "has ended");
     }
     expect_updates::<P>(&mut standing, [1]).await;
@@ -98,20 +85,15 @@ async fn a_half_closed_connection_still_gets_its_replies<P: Probe>() {
     let served = Served::tcp::<P>().await;
     let proxy = Proxy::to(served.endpoint.uri()).await;
     let consumer = connect::<P>(proxy.uri()).await;
-    let recorded = served
-        .hold::<P>(&consumer, Pattern::Progress, Script::HoldFirst)
-        .await;
+    let recorded = served.hold::<P>(&consumer, Pattern::Progress, Script::HoldFirst).await;
     let mut peer = served.raw::<P>().await;
     peer.send_message(&proxy.sent()[0]).await;
     peer.socket.shutdown().await.unwrap();
     logged("the peer closed it").await;
     served.lab.release(2);
-    for stage in [
-        Stage::ProgressAck,
-        Stage::ProgressUpdate,
-        Stage::ProgressUpdate,
-        Stage::ProgressResponse,
-    ] {
+    for stage in
+        [Stage::ProgressAck, Stage::ProgressUpdate, Stage::ProgressUpdate, Stage::ProgressResponse]
+    {
         peer.expect(stage).await;
     }
     assert_eq!(peer.receive_frame().await, None);
@@ -127,14 +109,8 @@ async fn calls_subscriptions_and_publications_come_back_after_a_restart<P: Probe
     };
     let (mut context, broker) = start().await;
     let proxy = Proxy::to(broker.uri()).await;
-    let (consumer, publisher) = (
-        connect::<P>(proxy.uri()).await,
-        connect::<P>(proxy.uri()).await,
-    );
-    let mut updates = P::subscribe(&consumer, None)
-        .await
-        .unwrap()
-        .keep_registered(RETRY);
+    let (consumer, publisher) = (connect::<P>(proxy.uri()).await, connect::<P>(proxy.uri()).await);
+    let mut updates = P::subscribe(&consumer, None).await.unwrap().keep_registered(RETRY);
     let mut publication = P::register(&publisher).await.unwrap();
     for (round, end) in [(1, Shutdown), (2, DestinationLost)] {
         proxy.point_to(None);
@@ -164,21 +140,14 @@ async fn calls_subscriptions_and_publications_come_back_after_a_restart<P: Probe
 async fn a_renewal_outlasts_a_provider_that_listens_before_it_serves<P: Probe>() {
     let first = Served::new::<P>(IN_PROCESS, Limits::new()).await;
     let consumer = first.consumer::<P>(Limits::new()).await;
-    let mut updates = P::subscribe(&consumer, None)
-        .await
-        .unwrap()
-        .keep_registered(RETRY);
+    let mut updates = P::subscribe(&consumer, None).await.unwrap().keep_registered(RETRY);
     first.context.shutdown().await;
     fails(next::<P>(&mut updates).await, Shutdown, "from the peer");
     let context = context(&first.space, Limits::new());
     let endpoint = context.listen(IN_PROCESS).await.unwrap();
     let reading = spawn_local(async move { next::<P>(&mut updates).await });
     logged("UNSUPPORTED_AREA from the peer").await;
-    let second = Served {
-        context,
-        endpoint,
-        ..first
-    };
+    let second = Served { context, endpoint, ..first };
     let mut publication = second.publication::<P>().await;
     until(|| second.endpoint.subscriptions() == 1).await;
     publish::<P>(&mut publication, [1]).await;
@@ -195,12 +164,8 @@ async fn an_in_process_provider_that_is_just_ending_is_destination_unknown<P: Pr
 async fn a_dead_subscriber_is_removed_and_the_other_gets_every_update<P: Probe>() {
     let served = Served::tcp::<P>().await;
     let proxy = Proxy::to(served.endpoint.uri()).await;
-    let _dead = P::subscribe(&connect::<P>(proxy.uri()).await, None)
-        .await
-        .unwrap();
-    let mut living = P::subscribe(&served.consumer::<P>(Limits::new()).await, None)
-        .await
-        .unwrap();
+    let _dead = P::subscribe(&connect::<P>(proxy.uri()).await, None).await.unwrap();
+    let mut living = P::subscribe(&served.consumer::<P>(Limits::new()).await, None).await.unwrap();
     let mut publication = served.publication::<P>().await;
     assert_eq!(served.endpoint.subscriptions(), 2);
     proxy.cut();
@@ -214,21 +179,11 @@ async fn the_bound_socket_may_differ_from_the_advertised_host<P: Probe>() {
     let (context, lab) = (Context::new(), Lab::default());
     let listen = Listen::new("maltcp://lab.invalid:0/probe").bind(([127, 0, 0, 1], 0));
     let endpoint = context.serve(listen, P::handlers(&lab)).await.unwrap();
-    let port_and_name = endpoint
-        .uri()
-        .strip_prefix("maltcp://lab.invalid:")
-        .unwrap();
+    let port_and_name = endpoint.uri().strip_prefix("maltcp://lab.invalid:").unwrap();
     serves::<P>(&connect::<P>(format!("maltcp://127.0.0.1:{port_and_name}")).await).await;
 
     let second = format!("{}2", endpoint.uri());
     let elsewhere = Listen::new(&second).bind((std::net::Ipv6Addr::LOCALHOST, 0));
-    fails(
-        context.listen(elsewhere).await,
-        Internal,
-        "already has its listener",
-    );
-    assert_eq!(
-        context.listen(&second).await.unwrap().uri().as_str(),
-        second
-    );
+    fails(context.listen(elsewhere).await, Internal, "already has its listener");
+    assert_eq!(context.listen(&second).await.unwrap().uri().as_str(), second);
 }

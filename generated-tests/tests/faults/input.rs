@@ -31,10 +31,7 @@ async fn frames_are_read_wherever_the_stream_is_cut<P: Probe>() {
     let served = Served::tcp::<P>().await;
     let (mut peer, mut other) = (served.raw::<P>().await, served.raw::<P>().await);
     let requests = ["one", "two"].map(|text| echo_request::<P>(&mut peer, text));
-    let stream = requests
-        .each_ref()
-        .map(|request| peer.frame(request))
-        .concat();
+    let stream = requests.each_ref().map(|request| peer.frame(request)).concat();
     let in_two = (0..stream.len()).map(|at| vec![&stream[..at], &stream[at..]]);
     for pieces in in_two.chain([stream.chunks(1).collect()]) {
         for piece in pieces {
@@ -62,12 +59,8 @@ async fn frames_of_both_versions_and_many_sizes_are_read_from_one_write<P: Probe
             } else {
                 echo_request::<V3>(&mut v3, &text)
             };
-            let frame = if request.header().mal_version() == MalVersion::V1 {
-                &v1
-            } else {
-                &v3
-            }
-            .frame(&request);
+            let frame = if request.header().mal_version() == MalVersion::V1 { &v1 } else { &v3 }
+                .frame(&request);
             (request, frame)
         })
         .unzip();
@@ -87,10 +80,7 @@ async fn a_truncated_body_gets_bad_encoding_with_its_field_and_offset<P: Probe>(
         peer.send_message(&peer.with_octets(request.header(), request.body().slice(..length)))
             .await;
         text = expect_refusal(&mut peer, BadEncoding).await;
-        assert!(
-            text.contains(" at octet ") && text.contains("ends too soon"),
-            "{text}"
-        );
+        assert!(text.contains(" at octet ") && text.contains("ends too soon"), "{text}");
     }
     // In v1 the bit field, the attribute's tag and the length come first; in v3 only the length.
     let place = if P::VERSION == MalVersion::V1 {
@@ -128,10 +118,7 @@ async fn an_unreadable_header_closes_the_connection_after_the_replies_before_it<
     bad_text[good.windows(6).position(|text| text == b"maltcp").unwrap()] = 0xff;
     for (bad, cause) in [
         (&bad_text[..], "header.uriFrom at octet"),
-        (
-            b"GET / HTTP/1.1\r\n\r\n",
-            "this is not the start of a MAL/TCP frame",
-        ),
+        (b"GET / HTTP/1.1\r\n\r\n", "this is not the start of a MAL/TCP frame"),
         (&[0, 0, 0, 3], "the frame is shorter than its header"),
         (&[0x16, 3, 1, 2, 0], "message_size"),
     ] {
@@ -168,47 +155,27 @@ async fn garbage_and_damaged_frames_harm_only_their_connection<P: Probe>() {
 /// A body of `echoLists` whose other lists are empty or null.
 fn lists(elements: Option<Vec<Option<Element>>>) -> impl Body {
     let (attributes, points) = (Vec::<Option<Attribute>>::new(), Vec::<probe3::Point>::new());
-    (
-        attributes,
-        None::<Vec<Option<probe3::Shape>>>,
-        elements,
-        points,
-        None::<Vec<probe3::Color>>,
-    )
+    (attributes, None::<Vec<Option<probe3::Shape>>>, elements, points, None::<Vec<probe3::Color>>)
 }
 
 async fn a_few_octets_that_announce_too_much_get_bad_encoding<P: Probe>() {
     let served = Served::tcp::<P>().await;
     let mut peer = served.raw::<P>().await;
-    let encoding = if P::VERSION == MalVersion::V1 {
-        Encoding::Split
-    } else {
-        Encoding::Varint
-    };
+    let encoding = if P::VERSION == MalVersion::V1 { Encoding::Split } else { Encoding::Varint };
     peer.codec = codec(Format::new(encoding, format::<P>().dialect().clone()));
     const MOST: [u8; 5] = [0xff, 0xff, 0xff, 0xff, 0x0f];
     let cases: [(&Operation, Stage, Vec<u8>, &str); 3] = if P::VERSION == MalVersion::V1 {
         let header = peer.header(&lab::ECHO_ATTRIBUTE, Stage::Request);
         let empty_blob = peer.message(&header, &Some(Attribute::Blob(Blob::new())));
         [
-            (
-                &lab::INVOKE_PARTS,
-                Stage::Invoke,
-                [&[1, 0b10][..], &MOST].concat(),
-                "decode_memory",
-            ),
+            (&lab::INVOKE_PARTS, Stage::Invoke, [&[1, 0b10][..], &MOST].concat(), "decode_memory"),
             (
                 &lab::ECHO_ATTRIBUTE,
                 Stage::Request,
                 [&empty_blob.body()[..3], &MOST].concat(),
                 "4294967295",
             ),
-            (
-                &lab::PING,
-                Stage::Request,
-                [&[1, 1][..], &[0x80; 1000]].concat(),
-                "varint",
-            ),
+            (&lab::PING, Stage::Request, [&[1, 1][..], &[0x80; 1000]].concat(), "varint"),
         ]
     } else {
         let header = peer.header(&main::ECHO_LISTS, Stage::Request);
@@ -216,12 +183,7 @@ async fn a_few_octets_that_announce_too_much_get_bad_encoding<P: Probe>() {
         // It ends with the count of the points, and the null of the colors.
         let before_count = &empty.body()[..empty.body().len() - 2];
         [
-            (
-                &main::ECHO_LISTS,
-                Stage::Request,
-                [before_count, &MOST].concat(),
-                "decode_memory",
-            ),
+            (&main::ECHO_LISTS, Stage::Request, [before_count, &MOST].concat(), "decode_memory"),
             (&main::ECHO_ALL, Stage::Request, MOST.into(), "4294967295"),
             (&main::ECHO, Stage::Request, vec![0x80; 1000], "varint"),
         ]
@@ -243,27 +205,20 @@ async fn deep_nesting_gets_bad_encoding<P: Probe>() {
     let mut peer = served.raw::<P>().await;
     peer.codec = peer.codec.with_limits(Limits::new().with_nesting(200));
     if P::VERSION == MalVersion::V1 {
-        let chain = (0..100).fold(Node::default(), |next, _| Node {
-            next: Some(next.into()),
-            ..Node::default()
-        });
+        let chain = (0..100)
+            .fold(Node::default(), |next, _| Node { next: Some(next.into()), ..Node::default() });
         let header = peer.header(&lab::ECHO_ELEMENT, Stage::Request);
-        peer.send(&header, &(None::<u16>, Some(Element::new(chain))))
-            .await;
+        peer.send(&header, &(None::<u16>, Some(Element::new(chain)))).await;
     } else {
         let chain = (0..100).fold(probe3::Tree::default(), |next, _| probe3::Tree {
             next: Some(next.into()),
             ..Default::default()
         });
         let header = peer.header(&main::ECHO_LISTS, Stage::Request);
-        peer.send(&header, &lists(Some(vec![Some(Element::new(chain))])))
-            .await;
+        peer.send(&header, &lists(Some(vec![Some(Element::new(chain))]))).await;
     }
     let text = expect_refusal(&mut peer, BadEncoding).await;
-    assert!(
-        text.contains(".next.next") && text.contains("over the limit nesting (64)"),
-        "{text}"
-    );
+    assert!(text.contains(".next.next") && text.contains("over the limit nesting (64)"), "{text}");
     serves_raw::<P>(&mut peer).await;
 }
 
@@ -274,11 +229,9 @@ async fn a_truncated_reply_fails_only_its_call<P: Probe>() {
     let provider = async {
         let request = peer.receive().await;
         let response = echo_response(&peer, &request, "whole");
-        peer.send_message(&peer.with_octets(response.header(), response.body().slice(..6)))
-            .await;
+        peer.send_message(&peer.with_octets(response.header(), response.body().slice(..6))).await;
         let request = peer.receive().await;
-        peer.send_message(&echo_response(&peer, &request, "still there"))
-            .await;
+        peer.send_message(&echo_response(&peer, &request, "still there")).await;
     };
     let calls = async {
         fails(P::echo(&consumer, "whole").await, BadEncoding, "at octet 4");
@@ -297,15 +250,11 @@ async fn a_peer_that_sends_without_pause_still_gets_its_replies<P: Probe>() {
     let request = peer.frame(&request);
     let mut socket = peer.socket.into_std().unwrap();
     socket.set_nonblocking(false).unwrap();
-    socket
-        .set_read_timeout(Some(generated_tests::rig::DEADLINE))
-        .unwrap();
+    socket.set_read_timeout(Some(generated_tests::rig::DEADLINE)).unwrap();
     let mut output = socket.try_clone().unwrap();
     // Threads of their own keep the provider's socket full.
     let flood = tokio::task::spawn_blocking(move || {
-        output
-            .write_all(&[&sends[..], &request, &sends].concat())
-            .unwrap();
+        output.write_all(&[&sends[..], &request, &sends].concat()).unwrap();
         while output.write_all(&sends).is_ok() {}
     });
     let reply = tokio::task::spawn_blocking(move || {
@@ -336,21 +285,13 @@ async fn a_handler_that_panics_answers_internal_without_details<P: Probe>() {
 }
 
 async fn a_hook_that_panics_answers_internal_without_details<P: Probe>() {
-    for stage in [
-        Stage::Submit,
-        Stage::SubmitAck,
-        Stage::Register,
-        Stage::RegisterAck,
-    ] {
+    for stage in [Stage::Submit, Stage::SubmitAck, Stage::Register, Stage::RegisterAck] {
         let hook = move |message: &mut mal_runtime::Checked<'_>| {
             assert_ne!(message.header().stage(), stage, "a secret");
             Ok(())
         };
         let context = Context::builder().access_control(hook).build();
-        let endpoint = context
-            .serve(ANY_PORT, P::handlers(&Lab::default()))
-            .await
-            .unwrap();
+        let endpoint = context.serve(ANY_PORT, P::handlers(&Lab::default())).await.unwrap();
         let consumer = connect::<P>(endpoint.uri()).await;
         let outcome = match stage.pattern() {
             Pattern::Submit => first_error(P::call_empty(&consumer, Pattern::Submit).await),

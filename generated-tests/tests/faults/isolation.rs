@@ -21,21 +21,13 @@ async fn a_copy_of_a_call_neither_ends_it_nor_gets_its_replies<P: Probe>() {
     let served = Served::tcp::<P>().await;
     let proxy = Proxy::to(served.endpoint.uri()).await;
     let consumer = connect::<P>(proxy.uri()).await;
-    let call = served
-        .hold::<P>(&consumer, Pattern::Progress, Script::HoldResponse)
-        .await;
+    let call = served.hold::<P>(&consumer, Pattern::Progress, Script::HoldResponse).await;
     let (mut other, copy) = (served.raw::<P>().await, proxy.sent().remove(0));
-    for stage in [
-        Stage::Progress,
-        Stage::ProgressUpdate,
-        Stage::ProgressResponse,
-    ] {
+    for stage in [Stage::Progress, Stage::ProgressUpdate, Stage::ProgressResponse] {
         other.send_error(&at_stage(&copy, stage), 1).await;
         other.send_error(&copy.header().reply(stage), 1).await;
     }
-    other
-        .send_message(&other.with_octets(copy.header(), vec![0xff]))
-        .await;
+    other.send_message(&other.with_octets(copy.header(), vec![0xff])).await;
     expect_refusal(&mut other, BadEncoding).await;
     served.lab.release(1);
     assert_eq!(call.await.unwrap(), success(Pattern::Progress));
@@ -45,28 +37,19 @@ async fn a_copy_of_a_call_neither_ends_it_nor_gets_its_replies<P: Probe>() {
 async fn a_reply_on_another_connection_is_dropped<P: Probe>() {
     // The consumer's context has both a listener and a second dialled connection.
     let own = Served::tcp::<P>().await;
-    let listeners = [
-        Listener::bind(format::<P>()).await,
-        Listener::bind(format::<P>()).await,
-    ];
+    let listeners = [Listener::bind(format::<P>()).await, Listener::bind(format::<P>()).await];
     let consumer = connect_in::<P>(&own.context, listeners[0].uri()).await;
     let _second = connect_in::<P>(&own.context, listeners[1].uri()).await;
     let mut provider = listeners[0].accept().await;
     let call = spawn_local(async move { P::echo(&consumer, "").await });
     let request = provider.receive().await;
     for mut other in [listeners[1].accept().await, own.raw::<P>().await] {
-        other
-            .send_message(&echo_response(&other, &request, "forged"))
-            .await;
+        other.send_message(&echo_response(&other, &request, "forged")).await;
         logged("dropped a reply that nobody awaits").await;
-        other
-            .send_error(&request.header().reply(Stage::RequestResponse), 1)
-            .await;
+        other.send_error(&request.header().reply(Stage::RequestResponse), 1).await;
         logged("dropped a reply that nobody awaits").await;
     }
-    provider
-        .send_message(&echo_response(&provider, &request, "true"))
-        .await;
+    provider.send_message(&echo_response(&provider, &request, "true")).await;
     assert_eq!(call.await.unwrap().unwrap(), "true");
 }
 
@@ -84,18 +67,12 @@ async fn copies_of_registrations_neither_end_nor_take_over_the_originals<P: Prob
     let mut other = Peer::connect(broker.uri(), format::<P>()).await;
     other.send_message(&update).await;
     expect_refusal(&mut other, IncorrectState).await;
-    other
-        .send(&at_stage(&register, Stage::Deregister), &ids)
-        .await;
+    other.send(&at_stage(&register, Stage::Deregister), &ids).await;
     other.expect(Stage::DeregisterAck).await;
-    other
-        .send(&at_stage(&publish_register, Stage::PublishDeregister), &())
-        .await;
+    other.send(&at_stage(&publish_register, Stage::PublishDeregister), &()).await;
     other.expect(Stage::PublishDeregisterAck).await;
     // A registration that is refused ends the one that it would have replaced.
-    other
-        .send_message(&other.with_octets(publish_register.header(), vec![0xff]))
-        .await;
+    other.send_message(&other.with_octets(publish_register.header(), vec![0xff])).await;
     expect_refusal(&mut other, BadEncoding).await;
     publish::<P>(&mut publication, [2]).await;
     expect_updates::<P>(&mut updates, [2]).await;
@@ -113,10 +90,7 @@ async fn copies_of_registrations_neither_end_nor_take_over_the_originals<P: Prob
 }
 
 async fn a_reply_at_a_listener_needs_both_uris_the_operation_and_the_id<P: Probe>() {
-    let (own, listener) = (
-        Served::tcp::<P>().await,
-        Listener::bind(format::<P>()).await,
-    );
+    let (own, listener) = (Served::tcp::<P>().await, Listener::bind(format::<P>()).await);
     let destination = Destination::new(listener.uri()).reply_to(&own.endpoint);
     let consumer = connect_in::<P>(&own.context, destination).await;
     let (mut provider, mut returning) = (listener.accept().await, own.raw::<P>().await);
@@ -125,30 +99,20 @@ async fn a_reply_at_a_listener_needs_both_uris_the_operation_and_the_id<P: Probe
         let consumer = consumer.clone();
         let call = spawn_local(async move { P::echo(&consumer, "").await });
         let request = provider.receive().await;
-        assert_eq!(
-            socket_of(request.header().uri_from()),
-            socket_of(own.endpoint.uri())
-        );
+        assert_eq!(socket_of(request.header().uri_from()), socket_of(own.endpoint.uri()));
         let forged = echo_response(&returning, &request, "forged");
         let (right, another) = (forged.header(), P::operation(Pattern::Request).id());
         for wrong in [
             right.clone().set_uri_from(format!("{}x", right.uri_from())),
             right.clone().set_uri_to(format!("{}x", right.uri_to())),
             right.clone().set_operation(another),
-            right
-                .clone()
-                .set_operation(another)
-                .set_stage(Stage::Notify),
+            right.clone().set_operation(another).set_stage(Stage::Notify),
             right.clone().set_transaction_id(right.transaction_id() ^ 1),
         ] {
-            returning
-                .send_message(&returning.with_octets(wrong, forged.body().clone()))
-                .await;
+            returning.send_message(&returning.with_octets(wrong, forged.body().clone())).await;
             logged("dropped a reply that nobody awaits").await;
         }
-        returning
-            .send_message(&echo_response(&returning, &request, "true"))
-            .await;
+        returning.send_message(&echo_response(&returning, &request, "true")).await;
         assert_eq!(call.await.unwrap().unwrap(), "true");
         ids.push(right.transaction_id());
     }
@@ -157,23 +121,14 @@ async fn a_reply_at_a_listener_needs_both_uris_the_operation_and_the_id<P: Probe
 }
 
 async fn a_provider_never_dials_a_source_uri<P: Probe>() {
-    let (served, bait) = (
-        Served::tcp::<P>().await,
-        Listener::bind(format::<P>()).await,
-    );
+    let (served, bait) = (Served::tcp::<P>().await, Listener::bind(format::<P>()).await);
     let proxy = Proxy::to(served.endpoint.uri()).await;
     let consumer = connect::<P>(proxy.uri()).await;
     let mut updates = P::subscribe(&consumer, None).await.unwrap();
-    let call = served
-        .hold::<P>(&consumer, Pattern::Invoke, Script::HoldResponse)
-        .await;
+    let call = served.hold::<P>(&consumer, Pattern::Invoke, Script::HoldResponse).await;
 
     let mut peer = served.raw::<P>().await;
-    for (message, answer) in proxy
-        .sent()
-        .iter()
-        .zip([Stage::RegisterAck, Stage::InvokeAck])
-    {
+    for (message, answer) in proxy.sent().iter().zip([Stage::RegisterAck, Stage::InvokeAck]) {
         let mut header = message.header().clone();
         peer.send_message(
             &peer.with_octets(header.set_uri_from(bait.uri()), message.body().clone()),

@@ -29,9 +29,7 @@ async fn one_connection_too_many_is_closed_until_another_ends<P: Probe>() {
     assert_eq!(served.raw::<P>().await.receive_frame().await, None);
     logged("the limit connections").await;
     serves_raw::<P>(&mut first).await;
-    tokio::io::AsyncWriteExt::shutdown(&mut first.socket)
-        .await
-        .unwrap();
+    tokio::io::AsyncWriteExt::shutdown(&mut first.socket).await.unwrap();
     assert_eq!(first.receive_frame().await, None);
     serves_raw::<P>(&mut served.raw::<P>().await).await;
 }
@@ -51,21 +49,13 @@ async fn one_transaction_too_many_gets_too_many_from_either_side<P: Probe>() {
     {
         let served = Served::new::<P>(ANY_PORT, provider).await;
         let consumer = served.consumer::<P>(consumer).await;
-        let first = served
-            .hold::<P>(&consumer, Pattern::Request, Script::HoldFirst)
-            .await;
+        let first = served.hold::<P>(&consumer, Pattern::Request, Script::HoldFirst).await;
         serves::<P>(&consumer).await;
-        let _second = served
-            .hold::<P>(&consumer, Pattern::Invoke, Script::HoldResponse)
-            .await;
+        let _second = served.hold::<P>(&consumer, Pattern::Invoke, Script::HoldResponse).await;
         let error = fails(
             P::echo(&consumer, "").await,
             TooMany,
-            if is_remote {
-                ""
-            } else {
-                "the limit transactions"
-            },
+            if is_remote { "" } else { "the limit transactions" },
         );
         assert_eq!(error.extra(), Some(&Element::from(Attribute::Integer(2))));
         assert_eq!(
@@ -91,9 +81,7 @@ async fn a_send_over_a_limit_waits_and_is_not_lost<P: Probe>() {
     ] {
         let served = Served::new::<P>(IN_PROCESS, limits).await;
         let consumer = served.consumer::<P>(Limits::new()).await;
-        let _running = served
-            .hold::<P>(&consumer, Pattern::Request, Script::HoldFirst)
-            .await;
+        let _running = served.hold::<P>(&consumer, Pattern::Request, Script::HoldFirst).await;
         P::send(&consumer, "first").await.unwrap();
         P::send(&consumer, "second").await.unwrap();
         pass(10_000).await;
@@ -104,17 +92,13 @@ async fn a_send_over_a_limit_waits_and_is_not_lost<P: Probe>() {
 }
 
 async fn handlers_count_after_their_connections_are_gone<P: Probe>() {
-    let limits = Limits::new()
-        .with_handlers(2)
-        .with_shutdown_timeout(Duration::ZERO);
+    let limits = Limits::new().with_handlers(2).with_shutdown_timeout(Duration::ZERO);
     let served = Served::new::<P>(ANY_PORT, limits).await;
     let proxy = Proxy::to(served.endpoint.uri()).await;
     let consumer = connect::<P>(proxy.uri()).await;
     for _ in 0..2 {
         serves::<P>(&consumer).await;
-        let call = served
-            .hold::<P>(&consumer, Pattern::Request, Script::HoldFirst)
-            .await;
+        let call = served.hold::<P>(&consumer, Pattern::Request, Script::HoldFirst).await;
         proxy.cut();
         fails(first_error(call.await.unwrap()), DestinationLost, "");
     }
@@ -133,11 +117,7 @@ async fn bodies_and_headers_count_towards_the_memory_of_running_calls<P: Probe>(
             "the limit transaction_memory",
             1,
         ),
-        (
-            Limits::new().with_handler_memory(2 * PADDING + 1000),
-            "the limit handler_memory",
-            2,
-        ),
+        (Limits::new().with_handler_memory(2 * PADDING + 1000), "the limit handler_memory", 2),
     ] {
         let served = Served::new::<P>(ANY_PORT, limits).await;
         let gate = std::sync::Arc::new(Semaphore::new(0));
@@ -159,10 +139,8 @@ async fn bodies_and_headers_count_towards_the_memory_of_running_calls<P: Probe>(
         let over = echo_request::<P>(&mut peers[0], &"x".repeat(1000));
         let mut header = over.header().clone();
         let short = echo_request::<P>(&mut peers[0], "");
-        let long_header = peers[0].with_octets(
-            header.set_authentication_id(vec![0; PADDING]),
-            short.body().clone(),
-        );
+        let long_header = peers[0]
+            .with_octets(header.set_authentication_id(vec![0; PADDING]), short.body().clone());
         for request in [&long_body, &long_header, &over] {
             peers[0].send_message(request).await;
         }
@@ -186,13 +164,8 @@ fn what_a_few_octets_decode_to_counts_towards_transaction_memory() {
             Served::new::<V1>(ANY_PORT, Limits::new().with_transaction_memory(1 << 20)).await;
         let mut peer = served.raw::<V1>().await;
         let header = peer.header(&INVOKE_PARTS, Stage::Invoke);
-        let nulls = peer.message(
-            &header,
-            &(
-                Some(Script::HoldResponse.v1()),
-                Some(vec![None::<i64>; 100_000]),
-            ),
-        );
+        let nulls = peer
+            .message(&header, &(Some(Script::HoldResponse.v1()), Some(vec![None::<i64>; 100_000])));
         assert!(nulls.body().len() < 30);
         peer.send_message(&nulls).await;
         peer.expect(Stage::InvokeAck).await;
@@ -264,29 +237,15 @@ async fn a_limit_of_zero_refuses_what_it_counts_and_no_more<P: Probe>() {
     for (limits, refusals) in [
         (limits().with_transactions(0), CALLS.len()),
         (limits().with_handlers(0), CALLS.len()),
-        (
-            limits().with_transaction_memory(0).with_handler_memory(0),
-            0,
-        ),
+        (limits().with_transaction_memory(0).with_handler_memory(0), 0),
         (limits().with_subscriptions(0), 1),
         (limits().with_publishers(0), 1),
         (limits().with_registration_memory(0), 1),
         (limits().with_publish_matches(0), 1),
-        (
-            limits()
-                .with_send_queue(0)
-                .with_receive_queue(0)
-                .with_receive_queue_memory(0),
-            0,
-        ),
+        (limits().with_send_queue(0).with_receive_queue(0).with_receive_queue_memory(0), 0),
         (limits().with_notify_queue(0), 0),
         (Limits::new().with_slow_reader_timeout(Duration::ZERO), 0),
-        (
-            limits()
-                .with_shutdown_timeout(Duration::ZERO)
-                .with_keep_alive(Duration::ZERO),
-            0,
-        ),
+        (limits().with_shutdown_timeout(Duration::ZERO).with_keep_alive(Duration::ZERO), 0),
     ] {
         for uri in BOTH_BINDINGS {
             let errors = errors_with::<P>(uri, limits.clone()).await;

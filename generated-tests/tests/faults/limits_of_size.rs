@@ -51,18 +51,11 @@ async fn the_longest_frame_is_refused_on_its_header_alone<P: Probe>() {
     let request = echo_request::<P>(&mut peer, "");
     let mut frame = peer.frame(&request);
     // 4 GiB in v1. In v3 a length from 512 MiB on would read as the start of a v1 frame.
-    let (offset, length) = if P::VERSION == MalVersion::V1 {
-        (19, u32::MAX)
-    } else {
-        (0, u32::MAX >> 3)
-    };
+    let (offset, length) =
+        if P::VERSION == MalVersion::V1 { (19, u32::MAX) } else { (0, u32::MAX >> 3) };
     frame[offset..offset + 4].copy_from_slice(&length.to_be_bytes());
     peer.send_octets(&frame).await;
-    assert!(
-        expect_refusal(&mut peer, BadEncoding)
-            .await
-            .contains("message_size")
-    );
+    assert!(expect_refusal(&mut peer, BadEncoding).await.contains("message_size"));
     serves_raw::<P>(&mut served.raw::<P>().await).await;
 }
 
@@ -86,9 +79,8 @@ async fn a_reply_one_octet_too_long_fails_only_its_call<P: Probe>() {
         spawn_local(async move { [P::echo(&consumer, "").await, P::echo(&consumer, "").await] });
     for length in [MOST + 1, MOST] {
         let request = peer.receive().await;
-        let response = of_length(length, &mut peer, |peer, text| {
-            echo_response(peer, &request, text)
-        });
+        let response =
+            of_length(length, &mut peer, |peer, text| echo_response(peer, &request, text));
         peer.send_message(&response).await;
     }
     let [over, fitting] = calls.await.unwrap();
@@ -103,29 +95,21 @@ async fn a_message_one_octet_too_long_is_not_sent<P: Probe>() {
     let mut peer = listener.accept().await;
     P::send(&consumer, &"x".repeat(500)).await.unwrap();
     let fitting = 500 + MOST - peer.receive_frame().await.unwrap().len();
-    fails(
-        P::send(&consumer, &"x".repeat(fitting + 1)).await,
-        BadEncoding,
-        "message_size",
-    );
+    fails(P::send(&consumer, &"x".repeat(fitting + 1)).await, BadEncoding, "message_size");
     P::send(&consumer, &"x".repeat(fitting)).await.unwrap();
     assert_eq!(peer.receive_frame().await.unwrap().len(), MOST);
 }
 
 async fn in_process_bodies_are_held_to_the_message_size_of_both_sides<P: Probe>() {
-    for (provider, consumer, is_remote) in [
-        (small(), Limits::new(), true),
-        (Limits::new(), small(), false),
-    ] {
+    for (provider, consumer, is_remote) in
+        [(small(), Limits::new(), true), (Limits::new(), small(), false)]
+    {
         let served = Served::new::<P>(IN_PROCESS, provider).await;
         let consumer = served.consumer::<P>(consumer).await;
         // Five octets come before the text in v1, and four in v3.
         let fitting = "x".repeat(MOST - if P::VERSION == MalVersion::V1 { 5 } else { 4 });
-        let error = fails(
-            P::echo(&consumer, &format!("{fitting}x")).await,
-            BadEncoding,
-            "message_size",
-        );
+        let error =
+            fails(P::echo(&consumer, &format!("{fitting}x")).await, BadEncoding, "message_size");
         assert_eq!((error.is_remote(), served.lab.calls()), (is_remote, 0));
         assert_eq!(P::echo(&consumer, &fitting).await, Ok(fitting));
     }
@@ -137,9 +121,7 @@ async fn a_sender_waits_while_more_than_send_queue_is_queued<P: Probe>() {
     P::send(&sample, "text").await.unwrap();
     let frame = listener.accept().await.receive_frame().await.unwrap().len();
     for (limit, queued) in [(2 * frame, 3), (2 * frame - 1, 2)] {
-        let context = Context::builder()
-            .limits(Limits::new().with_send_queue(limit))
-            .build();
+        let context = Context::builder().limits(Limits::new().with_send_queue(limit)).build();
         let consumer = connect_in::<P>(&context, listener.uri()).await;
         for _ in 0..queued {
             assert_eq!(at_once(P::send(&consumer, "text")), Ok(()).into());

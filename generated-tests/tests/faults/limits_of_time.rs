@@ -20,10 +20,8 @@ async fn each_stage_of_a_call_may_take_up_to_call_timeout<P: Probe>() {
     let served = Served::new::<P>(IN_PROCESS, Limits::new()).await;
     let consumer = served.consumer::<P>(Limits::new()).await;
     let first = CALLS.map(|pattern| (pattern, Script::HoldFirst, 0));
-    let later = [
-        (Pattern::Invoke, Script::HoldResponse, 1),
-        (Pattern::Progress, Script::HoldResponse, 3),
-    ];
+    let later =
+        [(Pattern::Invoke, Script::HoldResponse, 1), (Pattern::Progress, Script::HoldResponse, 3)];
     for (pattern, script, stages) in first.into_iter().chain(later) {
         let answered_after = async |milliseconds| {
             let call = served.hold::<P>(&consumer, pattern, script).await;
@@ -34,11 +32,7 @@ async fn each_stage_of_a_call_may_take_up_to_call_timeout<P: Probe>() {
         assert_eq!(answered_after(29_990).await, success(pattern));
         let (seen, error) = answered_after(30_010).await.failed();
         assert_eq!(seen, success(pattern).0[..stages]);
-        fails(
-            Err::<(), _>(error),
-            DeliveryTimedOut,
-            "the limit call_timeout",
-        );
+        fails(Err::<(), _>(error), DeliveryTimedOut, "the limit call_timeout");
     }
 }
 
@@ -53,8 +47,7 @@ async fn a_frame_may_stand_still_up_to_frame_timeout_and_an_idle_connection_for_
     expect_echo(&mut peer, &request).await;
     skip(HOUR - MARGIN).await;
     serves_raw::<P>(&mut idle).await;
-    peer.send_octets(&[&frame[30..], &frame[..30]].concat())
-        .await;
+    peer.send_octets(&[&frame[30..], &frame[..30]].concat()).await;
     expect_echo(&mut peer, &request).await;
     skip(HOUR + MARGIN).await;
     assert_eq!(peer.receive_frame().await, None);
@@ -63,9 +56,7 @@ async fn a_frame_may_stand_still_up_to_frame_timeout_and_an_idle_connection_for_
 }
 
 async fn a_peer_that_reads_no_replies_is_not_read_and_is_closed_after_frame_timeout<P: Probe>() {
-    let limits = Limits::new()
-        .with_frame_timeout(HOUR)
-        .with_notify_queue(1 << 20);
+    let limits = Limits::new().with_frame_timeout(HOUR).with_notify_queue(1 << 20);
     let served = Served::new::<P>(ANY_PORT, limits).await;
     let mut peer = served.raw::<P>().await;
     let request = echo_request::<P>(&mut peer, &"x".repeat(100_000));

@@ -28,9 +28,7 @@ fn with_grace() -> Limits {
 
 /// A consumer that stops reading its link at the first unread message.
 fn stalling() -> Limits {
-    Limits::new()
-        .with_receive_queue(0)
-        .with_slow_reader_timeout(Duration::MAX)
+    Limits::new().with_receive_queue(0).with_slow_reader_timeout(Duration::MAX)
 }
 
 async fn publish_large<P: Probe>(
@@ -51,18 +49,13 @@ async fn a_stalled_socket_loses_its_subscription_and_the_other_gets_every_update
     let proxy = Proxy::to(served.endpoint.uri()).await;
     let consumer = connect::<P>(proxy.uri()).await;
     let mut slow = P::subscribe(&consumer, None).await.unwrap();
-    let mut steady = P::subscribe(&served.consumer::<P>(Limits::new()).await, None)
-        .await
-        .unwrap();
+    let mut steady = P::subscribe(&served.consumer::<P>(Limits::new()).await, None).await.unwrap();
     let mut publication = served.publication::<P>().await;
     proxy.set_stalled(true);
     let mut count = 0;
     while served.endpoint.subscriptions() == 2 {
         assert!(count < 1000, "the broker has queued 100 MB");
-        publication
-            .publish_all([large_update::<P>(100_000, count)])
-            .await
-            .unwrap();
+        publication.publish_all([large_update::<P>(100_000, count)]).await.unwrap();
         expect_updates::<P>(&mut steady, [count]).await;
         count += 1;
     }
@@ -119,10 +112,7 @@ async fn one_update_for_many_subscriptions_of_a_link_is_queued_only_so_often<P: 
 async fn a_full_queue_ends_only_its_own_subscription_on_a_shared_link<P: Probe>() {
     tokio::time::pause();
     for (limits, name) in [
-        (
-            with_grace().with_receive_queue(3),
-            "the limit receive_queue is",
-        ),
+        (with_grace().with_receive_queue(3), "the limit receive_queue is"),
         (
             with_grace().with_receive_queue_memory(UPDATE * 7 / 2),
             "the limit receive_queue_memory is",
@@ -163,10 +153,7 @@ async fn long_headers_count_towards_receive_queue_memory<P: Probe>() {
     let listen =
         mal_runtime::Listen::new("malinproc://lab/signed").authentication_id(vec![0; UPDATE]);
     let signed = served.endpoint.also_listen(listen).await.unwrap();
-    let context = context(
-        &served.space,
-        Limits::new().with_receive_queue_memory(UPDATE * 7 / 2),
-    );
+    let context = context(&served.space, Limits::new().with_receive_queue_memory(UPDATE * 7 / 2));
     let consumer = connect_in::<P>(&context, signed.uri()).await;
     let mut slow = P::subscribe(&consumer, None).await.unwrap();
     publish::<P>(&mut served.publication::<P>().await, 0..10).await;
@@ -179,9 +166,7 @@ async fn long_headers_count_towards_receive_queue_memory<P: Probe>() {
 async fn a_reader_that_has_its_link_to_itself_may_pause<P: Probe>() {
     tokio::time::pause();
     let served = Served::new::<P>(IN_PROCESS, Limits::new()).await;
-    let consumer = served
-        .consumer::<P>(Limits::new().with_receive_queue(4))
-        .await;
+    let consumer = served.consumer::<P>(Limits::new().with_receive_queue(4)).await;
     let mut updates = P::subscribe(&consumer, None).await.unwrap();
     publish::<P>(&mut served.publication::<P>().await, 0..100).await;
     pass(3_600_000).await;
@@ -191,9 +176,7 @@ async fn a_reader_that_has_its_link_to_itself_may_pause<P: Probe>() {
 async fn deregistering_behind_a_full_queue_does_not_wait_for_the_call_timeout<P: Probe>() {
     tokio::time::pause();
     let served = Served::new::<P>(IN_PROCESS, Limits::new()).await;
-    let consumer = served
-        .consumer::<P>(Limits::new().with_receive_queue(4))
-        .await;
+    let consumer = served.consumer::<P>(Limits::new().with_receive_queue(4)).await;
     let mut updates = P::subscribe(&consumer, None).await.unwrap();
     publish::<P>(&mut served.publication::<P>().await, 0..100).await;
     pass(1).await;
@@ -203,14 +186,10 @@ async fn deregistering_behind_a_full_queue_does_not_wait_for_the_call_timeout<P:
 
 async fn a_fast_publisher_is_held_to_the_pace_of_a_steady_subscriber<P: Probe>() {
     tokio::time::pause();
-    let small = Limits::new()
-        .with_send_queue(4096)
-        .with_notify_queue(16_384)
-        .with_receive_queue(16);
+    let small =
+        Limits::new().with_send_queue(4096).with_notify_queue(16_384).with_receive_queue(16);
     let served = Served::new::<P>(IN_PROCESS, small.clone()).await;
-    let mut updates = P::subscribe(&served.consumer::<P>(small).await, None)
-        .await
-        .unwrap();
+    let mut updates = P::subscribe(&served.consumer::<P>(small).await, None).await.unwrap();
     let mut publication = served.publication::<P>().await;
     let publishing = spawn_local(async move { publish::<P>(&mut publication, 0..2000).await });
     for number in 0..2000 {
@@ -221,18 +200,15 @@ async fn a_fast_publisher_is_held_to_the_pace_of_a_steady_subscriber<P: Probe>()
 }
 
 async fn a_fast_publisher_loses_nothing_over_tcp<P: Probe>() {
-    let small = Limits::new()
-        .with_send_queue(4096)
-        .with_notify_queue(16_384)
-        .with_receive_queue(16);
+    let small =
+        Limits::new().with_send_queue(4096).with_notify_queue(16_384).with_receive_queue(16);
     let small = small.with_slow_reader_timeout(generated_tests::rig::DEADLINE);
     let context = || Context::builder().limits(small.clone()).build();
     let broker = context().serve_broker(ANY_PORT).await.unwrap();
     let consumer = connect_in::<P>(&context(), broker.uri()).await;
     let mut updates = P::subscribe(&consumer, None).await.unwrap();
-    let mut publication = P::register(&connect_in::<P>(&context(), broker.uri()).await)
-        .await
-        .unwrap();
+    let mut publication =
+        P::register(&connect_in::<P>(&context(), broker.uri()).await).await.unwrap();
     tokio::join!(
         publish::<P>(&mut publication, 0..10_000),
         expect_updates::<P>(&mut updates, 0..10_000)

@@ -41,20 +41,14 @@ macro_rules! both_versions {
 
 pub(crate) fn run(test: impl Future<Output = ()>) {
     crate::log::start();
-    let runtime = tokio::runtime::Builder::new_current_thread()
-        .enable_all()
-        .build();
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
     tokio::task::LocalSet::new().block_on(&runtime.unwrap(), test);
 }
 
 pub(crate) const IN_PROCESS: &str = "malinproc://lab/probe";
 pub(crate) const BOTH_BINDINGS: [&str; 2] = [ANY_PORT, IN_PROCESS];
-pub(crate) const CALLS: [Pattern; 4] = [
-    Pattern::Submit,
-    Pattern::Request,
-    Pattern::Invoke,
-    Pattern::Progress,
-];
+pub(crate) const CALLS: [Pattern; 4] =
+    [Pattern::Submit, Pattern::Request, Pattern::Invoke, Pattern::Progress];
 
 pub(crate) type Updates<P> = Subscription<<P as Probe>::Keys, <P as Probe>::Body>;
 pub(crate) type Publishing<P> = Publication<<P as Probe>::Keys, <P as Probe>::Body>;
@@ -79,12 +73,7 @@ impl Served {
     pub(crate) async fn within<P: Probe>(space: InProcess, uri: &str, limits: Limits) -> Self {
         let (lab, context) = (Lab::default(), context(&space, limits));
         let endpoint = context.serve(uri, P::handlers(&lab)).await.unwrap();
-        Self {
-            lab,
-            context,
-            endpoint,
-            space,
-        }
+        Self { lab, context, endpoint, space }
     }
 
     /// A consumer with a context and a connection of its own.
@@ -120,10 +109,7 @@ impl Served {
 }
 
 pub(crate) fn context(space: &InProcess, limits: Limits) -> Context {
-    Context::builder()
-        .transport(space.clone())
-        .limits(limits)
-        .build()
+    Context::builder().transport(space.clone()).limits(limits).build()
 }
 
 pub(crate) fn format<P: Probe>() -> Format {
@@ -140,10 +126,7 @@ pub(crate) async fn connect_in<P: Probe>(context: &Context, to: impl Into<Destin
 
 /// Proves that a provider answers.
 pub(crate) async fn serves<P: Probe>(consumer: &Client) {
-    assert_eq!(
-        P::echo(consumer, "still there").await.unwrap(),
-        "still there"
-    );
+    assert_eq!(P::echo(consumer, "still there").await.unwrap(), "still there");
 }
 
 /// All that a call with two updates gives if it succeeds.
@@ -179,10 +162,7 @@ fn with_text(peer: &Peer, header: &mal_runtime::message::Header, text: &str) -> 
 
 pub(crate) async fn expect_echo(peer: &mut Peer, request: &Message) {
     let response = peer.expect(Stage::RequestResponse).await;
-    assert_eq!(
-        response.header().transaction_id(),
-        request.header().transaction_id()
-    );
+    assert_eq!(response.header().transaction_id(), request.header().transaction_id());
     assert_eq!(response.body(), request.body());
 }
 
@@ -197,11 +177,7 @@ pub(crate) async fn serves_raw<P: Probe>(peer: &mut Peer) {
 pub(crate) async fn expect_refusal(peer: &mut Peer, expected: StandardError) -> String {
     let message = peer.receive().await;
     let (number, extra) = peer.error(&message);
-    assert_eq!(
-        number,
-        expected.number(message.header().mal_version()),
-        "{extra:?}"
-    );
+    assert_eq!(number, expected.number(message.header().mal_version()), "{extra:?}");
     extra.and_then(|extra| extra.downcast()).unwrap_or_default()
 }
 
@@ -216,17 +192,12 @@ pub(crate) async fn publish<P: Probe>(
     numbers: impl IntoIterator<Item = i32>,
 ) {
     for number in numbers {
-        publication
-            .publish_all([P::update("a", number)])
-            .await
-            .unwrap();
+        publication.publish_all([P::update("a", number)]).await.unwrap();
     }
 }
 
 pub(crate) async fn next<P: Probe>(updates: &mut Updates<P>) -> Result<i32, MalError> {
-    let update = soon(updates.next())
-        .await
-        .expect("the subscription has ended");
+    let update = soon(updates.next()).await.expect("the subscription has ended");
     update.map(|update| P::read(&update).1)
 }
 
@@ -247,10 +218,7 @@ pub(crate) fn fails<T: Debug>(
     words: &str,
 ) -> MalError {
     let error = outcome.unwrap_err();
-    assert!(
-        error.is(code) && error.to_string().contains(words),
-        "{error}"
-    );
+    assert!(error.is(code) && error.to_string().contains(words), "{error}");
     error
 }
 

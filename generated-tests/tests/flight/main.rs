@@ -34,9 +34,7 @@ impl lab::Provider for Lab {
         number: Option<i32>,
     ) -> Result<Option<i32>, MalError> {
         self.pings += 1;
-        number
-            .map(|number| Some(number + 1))
-            .ok_or_else(|| MalError::new(7))
+        number.map(|number| Some(number + 1)).ok_or_else(|| MalError::new(7))
     }
 
     fn invoke_parts(
@@ -62,8 +60,7 @@ impl lab::Provider for Lab {
         text: Option<String>,
         _: Option<u8>,
     ) -> Result<(), MalError> {
-        self.running
-            .push(call.acknowledge(outbox, text.map(mal_runtime::Identifier::from))?);
+        self.running.push(call.acknowledge(outbox, text.map(mal_runtime::Identifier::from))?);
         Ok(())
     }
 }
@@ -93,13 +90,9 @@ impl Rig {
     }
 
     fn packets(&self, header: &Header, octets: Vec<u8>) -> Vec<Packet> {
-        let (mut writer, mut packets) = (
-            PacketWriter::new(self.mappings.clone(), &Limits::new()),
-            Vec::new(),
-        );
-        writer
-            .write_message(&Message::new(header.clone(), octets.into()), &mut packets)
-            .unwrap();
+        let (mut writer, mut packets) =
+            (PacketWriter::new(self.mappings.clone(), &Limits::new()), Vec::new());
+        writer.write_message(&Message::new(header.clone(), octets.into()), &mut packets).unwrap();
         packets
     }
 
@@ -112,9 +105,7 @@ impl Rig {
 
     fn send_octets(&mut self, header: &Header, octets: Vec<u8>) -> Result<(), MalError> {
         let packets = self.packets(header, octets);
-        packets
-            .iter()
-            .try_for_each(|packet| self.driver.receive(&mut self.lab, packet, NOW))
+        packets.iter().try_for_each(|packet| self.driver.receive(&mut self.lab, packet, NOW))
     }
 
     fn messages(&mut self) -> Vec<Message> {
@@ -130,11 +121,7 @@ impl Rig {
     }
 
     fn body(&self, message: &Message) -> Vec<Json> {
-        body_to_json(
-            &self.codec,
-            message.header(),
-            &self.codec.decode_parts(message).unwrap(),
-        )
+        body_to_json(&self.codec, message.header(), &self.codec.decode_parts(message).unwrap())
     }
 
     /// Each message that has been sent, as its stage with its parts, or with its error.
@@ -143,10 +130,7 @@ impl Rig {
         let line = |message: &Message| {
             let (stage, body) = (message.header().stage(), self.body(message));
             let number = || body[0].as_u64().unwrap() as u32;
-            match message
-                .is_error()
-                .then(|| StandardError::from_number(number(), MalVersion::V1))
-            {
+            match message.is_error().then(|| StandardError::from_number(number(), MalVersion::V1)) {
                 None => format!("{stage} {}", Json::from(body.clone())),
                 Some(Some(error)) => format!("{stage} error {error}"),
                 Some(None) => format!("{stage} error {}", number()),
@@ -158,12 +142,7 @@ impl Rig {
 
 fn header(operation: &Operation, stage: Stage) -> Header {
     let mut header = Header::new(MalVersion::V1, operation.id(), stage);
-    header
-        .set_uri_from("malspp:247/2/9")
-        .set_uri_to("malspp:247/100/1");
-    header
-        .set_timestamp(NOW)
-        .set_transaction_id(5)
-        .set_session_name("LIVE");
+    header.set_uri_from("malspp:247/2/9").set_uri_to("malspp:247/100/1");
+    header.set_timestamp(NOW).set_transaction_id(5).set_session_name("LIVE");
     header
 }

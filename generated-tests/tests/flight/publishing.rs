@@ -17,34 +17,20 @@ fn register(
     key: &str,
     only_on_change: bool,
 ) -> Result<(), MalError> {
-    let request = EntityRequest {
-        only_on_change,
-        entity_keys: vec![Some(key.into())],
-        ..Default::default()
-    };
-    rig.send(
-        header,
-        Subscription {
-            subscription_id: id.into(),
-            entities: vec![Some(request)],
-        },
-    )
+    let request =
+        EntityRequest { only_on_change, entity_keys: vec![Some(key.into())], ..Default::default() };
+    rig.send(header, Subscription { subscription_id: id.into(), entities: vec![Some(request)] })
 }
 
 fn publish(rig: &mut Rig, key: &str) -> Result<(), MalError> {
-    rig.driver
-        .outbox(NOW)
-        .publish(Publisher::SAMPLES, key, None)
+    rig.driver.outbox(NOW).publish(Publisher::SAMPLES, key, None)
 }
 
 /// The subscription ids of the NOTIFYs that have been sent.
 fn notified(rig: &mut Rig) -> Vec<String> {
     let mut messages = rig.messages();
     messages.retain(|message| message.header().stage() == Stage::Notify);
-    messages
-        .iter()
-        .map(|message| rig.body(message)[0].as_str().unwrap().into())
-        .collect()
+    messages.iter().map(|message| rig.body(message)[0].as_str().unwrap().into()).collect()
 }
 
 #[test]
@@ -58,17 +44,10 @@ fn an_update_reaches_the_subscriptions_that_match_until_they_end() {
     publish(&mut rig, "b").unwrap();
     assert_eq!(notified(&mut rig), ["all", "a", "all"]);
 
-    rig.send(
-        &header(&SAMPLES, Stage::Deregister),
-        vec![Identifier::from("all")],
-    )
-    .unwrap();
+    rig.send(&header(&SAMPLES, Stage::Deregister), vec![Identifier::from("all")]).unwrap();
     assert_eq!(rig.sent(), ["DEREGISTER_ACK []"]);
     let change = Update::new("b", None::<Sample>).with_update_type(UpdateType::Modification);
-    rig.driver
-        .outbox(NOW)
-        .publish_update(Publisher::SAMPLES, change)
-        .unwrap();
+    rig.driver.outbox(NOW).publish_update(Publisher::SAMPLES, change).unwrap();
     assert_eq!(notified(&mut rig), ["changes"]);
 
     rig.driver.outbox(NOW).end_all(StandardError::Shutdown);
@@ -78,34 +57,18 @@ fn an_update_reaches_the_subscriptions_that_match_until_they_end() {
 
 #[test]
 fn a_notify_has_the_first_registers_transaction_and_the_publishers_domain_and_source() {
-    let mut rig = Rig::with(Mapping::new(), Limits::new(), |it| {
-        it.domain(["sat"]).network_zone("space")
-    });
+    let mut rig =
+        Rig::with(Mapping::new(), Limits::new(), |it| it.domain(["sat"]).network_zone("space"));
     let mut first = header(&SAMPLES, Stage::Register);
     register(&mut rig, &first, "elsewhere", "*", false).unwrap();
-    register(
-        &mut rig,
-        first.set_domain(vec!["sat".into()]),
-        "s",
-        "b",
-        false,
-    )
-    .unwrap();
+    register(&mut rig, first.set_domain(vec!["sat".into()]), "s", "b", false).unwrap();
     register(&mut rig, first.set_transaction_id(6), "s", "a", false).unwrap();
     rig.sent();
     publish(&mut rig, "a").unwrap();
-    let [notify] = &rig.messages()[..] else {
-        panic!("not one NOTIFY")
-    };
+    let [notify] = &rig.messages()[..] else { panic!("not one NOTIFY") };
     let (header, update) = (notify.header(), &rig.body(notify)[1][0]);
-    assert_eq!(
-        (header.transaction_id(), header.domain()),
-        (5, first.domain())
-    );
-    assert_eq!(
-        (&**header.uri_to(), &**header.network_zone()),
-        ("malspp:247/2/9", "space")
-    );
+    assert_eq!((header.transaction_id(), header.domain()), (5, first.domain()));
+    assert_eq!((&**header.uri_to(), &**header.network_zone()), ("malspp:247/2/9", "space"));
     assert_eq!(update["sourceURI"], "malspp:247/100/1");
     assert_eq!(update["timestamp"], NOW.to_string());
 }
@@ -116,13 +79,9 @@ fn other_publishers_wildcard_keys_and_too_many_subscriptions_are_refused() {
     let first = header(&SAMPLES, Stage::Register);
     register(&mut rig, &first, "a", "*", false).unwrap();
     register(&mut rig, &first, "b", "*", false).unwrap_err();
-    rig.send(
-        &header(&SAMPLES, Stage::PublishRegister),
-        vec![Some(EntityKey::from("a"))],
-    )
-    .unwrap_err();
-    rig.send_octets(&header(&SAMPLES, Stage::Publish), vec![0, 0])
+    rig.send(&header(&SAMPLES, Stage::PublishRegister), vec![Some(EntityKey::from("a"))])
         .unwrap_err();
+    rig.send_octets(&header(&SAMPLES, Stage::Publish), vec![0, 0]).unwrap_err();
     let expected = [
         "REGISTER_ACK []",
         "REGISTER_ACK error TOO_MANY",
@@ -130,10 +89,6 @@ fn other_publishers_wildcard_keys_and_too_many_subscriptions_are_refused() {
         "PUBLISH error INCORRECT_STATE",
     ];
     assert_eq!(rig.sent(), expected);
-    assert!(
-        publish(&mut rig, "*")
-            .unwrap_err()
-            .is(StandardError::Unknown)
-    );
+    assert!(publish(&mut rig, "*").unwrap_err().is(StandardError::Unknown));
     assert_eq!(rig.driver.outbox(NOW).subscriptions(), 1);
 }

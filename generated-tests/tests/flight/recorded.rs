@@ -25,9 +25,7 @@ fn a_recorded_register_gets_the_octets_of_the_recorded_acknowledgement() {
     for pair in lines.windows(2) {
         let [register, ack] = pair else { continue };
         let same = |key: &str| register["header"][key] == ack["header"][key];
-        let is_first = ["transactionId", "qosLevel", "priority"]
-            .into_iter()
-            .all(same);
+        let is_first = ["transactionId", "qosLevel", "priority"].into_iter().all(same);
         let is_plain =
             ack["stage"] == "REGISTER_ACK" && ack["error"] == false && ack["exact"] == true;
         if !(is_first && is_plain && register["encoding"] == ack["encoding"]) {
@@ -40,17 +38,12 @@ fn a_recorded_register_gets_the_octets_of_the_recorded_acknowledgement() {
             .serve(broker.id(), service());
         let qualifier = register["config"]["apidQualifier"].as_u64().unwrap() as u16;
         let packet = Packet::new(qualifier, text::<Blob>(&register["hex"]));
-        driver
-            .receive(&mut Silent, &packet, text(&ack["header"]["timestamp"]))
-            .unwrap();
+        driver.receive(&mut Silent, &packet, text(&ack["header"]["timestamp"])).unwrap();
 
         // The recording had counted earlier packets.
         let mut expected = text::<Blob>(&ack["hex"]).to_vec();
         expected[2..4].copy_from_slice(&[0xc0, 0]);
-        let sent: Vec<_> = driver
-            .packets()
-            .map(|packet| packet.octets().to_vec())
-            .collect();
+        let sent: Vec<_> = driver.packets().map(|packet| packet.octets().to_vec()).collect();
         assert_eq!(sent, [expected], "{}", ack["id"]);
         compared += 1;
     }

@@ -12,9 +12,8 @@ type Answer = Result<Option<i32>, MalError>;
 macro_rules! serve {
     ($service:ident, $provider:expr, $connect:ident) => {{
         let context = Context::new();
-        let endpoint = context
-            .serve("malinproc://lab/it", $service::provider::service($provider))
-            .await?;
+        let endpoint =
+            context.serve("malinproc://lab/it", $service::provider::service($provider)).await?;
         let consumer = $service::consumer::Consumer::$connect(&context, endpoint.uri()).await?;
         (context, endpoint, consumer)
     }};
@@ -38,10 +37,7 @@ async fn operations_equal_after_case_conversion_stay_apart() -> Result<(), MalEr
         answers!(read_all = 1, read_all_2 = 2);
     }
     let (_context, _endpoint, consumer) = serve!(bench, Bench, connect);
-    assert_eq!(
-        [consumer.read_all().await?, consumer.read_all_2().await?],
-        [Some(1), Some(2)]
-    );
+    assert_eq!([consumer.read_all().await?, consumer.read_all_2().await?], [Some(1), Some(2)]);
     Ok(())
 }
 
@@ -77,13 +73,7 @@ async fn operations_named_like_methods_keep_their_names() -> Result<(), MalError
         consumer.provider().await?,
     ];
     assert_eq!(answers, [1, 2, 3, 4, 5, 6, 7, 8, 9].map(Some));
-    assert!(
-        consumer
-            .close()
-            .await
-            .unwrap_err()
-            .is(StandardError::UnsupportedOperation)
-    );
+    assert!(consumer.close().await.unwrap_err().is(StandardError::UnsupportedOperation));
     assert_eq!(consumer.client_().service().name(), "Lab::Bench");
     Ok(())
 }
@@ -117,26 +107,12 @@ async fn an_operation_may_be_named_like_a_stage_of_another() -> Result<(), MalEr
         consumer.run_running().await?.response().await?,
     ];
     assert_eq!(answers, [1, 2, 3, 4, 5, 6].map(Some));
-    assert_eq!(
-        [
-            operations::GET_NUMBER_,
-            operations::GET_NUMBER.id().operation
-        ],
-        [1, 3]
-    );
+    assert_eq!([operations::GET_NUMBER_, operations::GET_NUMBER.id().operation], [1, 3]);
 
     let mut subscription = consumer.watch_publish(Filter::all()).await?;
     let publisher = provider::Publisher::connect(&context, endpoint.uri()).await?;
-    publisher
-        .watch(KeySet::all())
-        .await?
-        .publish(EntityKey::default(), 7)
-        .await?;
-    publisher
-        .watch_publish(KeySet::all())
-        .await?
-        .publish(EntityKey::default(), 8)
-        .await?;
+    publisher.watch(KeySet::all()).await?.publish(EntityKey::default(), 7).await?;
+    publisher.watch_publish(KeySet::all()).await?.publish(EntityKey::default(), 8).await?;
     assert_eq!(subscription.next().await.unwrap()?.body, Some(8));
     Ok(())
 }
@@ -163,13 +139,7 @@ async fn operations_and_parts_may_be_keywords() -> Result<(), MalError> {
     }
     let (_context, _endpoint, consumer) = serve!(r#mod, Bench, connect);
     assert_eq!(consumer.r#move(1, 2, None).await?, Some(2));
-    assert!(
-        consumer
-            .self_()
-            .await
-            .unwrap_err()
-            .is(mo::crate_::errors::SELF)
-    );
+    assert!(consumer.self_().await.unwrap_err().is(mo::crate_::errors::SELF));
     Ok(())
 }
 
@@ -189,10 +159,7 @@ async fn parts_and_operations_may_have_the_generators_own_names() -> Result<(), 
             d: Part,
             e: Part,
         ) -> Answer {
-            Ok([a, b, c, d, e]
-                .into_iter()
-                .flatten()
-                .reduce(|number, digit| number * 10 + digit))
+            Ok([a, b, c, d, e].into_iter().flatten().reduce(|number, digit| number * 10 + digit))
         }
 
         async fn publisher(
@@ -206,10 +173,7 @@ async fn parts_and_operations_may_have_the_generators_own_names() -> Result<(), 
     let (_context, _endpoint, consumer) = serve!(lab, Bench, connect);
     assert_eq!(consumer.provider(1, 2, 3, 4, 5).await?, Some(12345));
     let invocation = consumer.publisher(6).await?;
-    assert_eq!(
-        [*invocation.acknowledgement(), invocation.response().await?],
-        [Some(6), Some(7)]
-    );
+    assert_eq!([*invocation.acknowledgement(), invocation.response().await?], [Some(6), Some(7)]);
     Ok(())
 }
 
@@ -229,9 +193,7 @@ async fn parts_past_the_twelfth_are_a_nested_tuple() -> Result<(), MalError> {
         }
     }
     let (_context, _endpoint, consumer) = serve!(bench, Bench, connect);
-    let reversed = consumer
-        .reverse(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14)
-        .await?;
+    let reversed = consumer.reverse(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14).await?;
     assert_eq!(
         (reversed.0, reversed.10, reversed.11),
         (Some(14), Some(4), (Some(3), Some(2), Some(1)))
@@ -247,16 +209,9 @@ async fn an_update_may_have_nothing_inside() -> Result<(), MalError> {
     impl beat::provider::Provider for Beat {}
     let (context, endpoint, consumer) = serve!(beat, Beat, connect);
     let mut subscription = consumer.heartbeat(Filter::all()).await?;
-    let key = EntityKey {
-        first_sub_key: Some("pump".into()),
-        ..EntityKey::default()
-    };
+    let key = EntityKey { first_sub_key: Some("pump".into()), ..EntityKey::default() };
     let publisher = beat::provider::Publisher::connect(&context, endpoint.uri()).await?;
-    publisher
-        .heartbeat(KeySet::all())
-        .await?
-        .publish(key.clone(), ())
-        .await?;
+    publisher.heartbeat(KeySet::all()).await?.publish(key.clone(), ()).await?;
     assert_eq!(subscription.next().await.unwrap()?.keys, key);
     Ok(())
 }
@@ -268,9 +223,7 @@ async fn subscription_keys_follow_the_rules_of_fields() -> Result<(), MalError> 
     struct Bench;
     impl bench::provider::Provider for Bench {}
     let (context, endpoint, consumer) = serve!(bench, Bench, connect);
-    let mut subscription = consumer
-        .r#type(Filter::all().key(Type::RAW_ID_2, "wanted"))
-        .await?;
+    let mut subscription = consumer.r#type(Filter::all().key(Type::RAW_ID_2, "wanted")).await?;
     let publisher = bench::provider::Publisher::connect(&context, endpoint.uri()).await?;
     let mut publication = publisher.r#type(KeySet::all()).await?;
     let keys = |text: &str| Type {

@@ -20,9 +20,7 @@ pub(crate) trait Binding: Sized {
     /// The formats in which each test runs.
     fn formats(version: MalVersion) -> Vec<Format> {
         let dialect = Dialect::default_for(version);
-        Encoding::of(version)
-            .map(|encoding| Format::new(encoding, dialect.clone()))
-            .collect()
+        Encoding::of(version).map(|encoding| Format::new(encoding, dialect.clone())).collect()
     }
 
     /// The context of providers and brokers. The suite adds areas and access control.

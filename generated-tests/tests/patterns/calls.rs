@@ -17,9 +17,7 @@ async fn succeeds<P: Probe>(
     pattern: Pattern,
     steps: u8,
 ) -> Vec<Seen> {
-    P::call(&pair.consumer().await, pattern, Script::Succeed, steps)
-        .await
-        .0
+    P::call(&pair.consumer().await, pattern, Script::Succeed, steps).await.0
 }
 
 /// Checks that the declared error comes at `stage`, and gives what came before it.
@@ -29,9 +27,7 @@ async fn fails_at<P: Probe>(
     script: Script,
 ) -> Vec<Seen> {
     let consumer = pair.consumer().await;
-    let (before, error) = P::call(&consumer, stage.pattern(), script, 2)
-        .await
-        .failed();
+    let (before, error) = P::call(&consumer, stage.pattern(), script, 2).await.failed();
     assert!(P::is_declared_error(&error) && error.is_remote(), "{error}");
     assert_eq!(P::echo(&consumer, "next").await.unwrap(), "next");
     assert_eq!(pair.error_stages(), [stage]);
@@ -52,10 +48,7 @@ pub(crate) async fn submit_is_acknowledged(pair: &Pair<impl Binding, impl Probe>
 }
 
 pub(crate) async fn submit_fails_at_its_acknowledgement(pair: &Pair<impl Binding, impl Probe>) {
-    assert_eq!(
-        fails_at(pair, Stage::SubmitAck, Script::FailFirst).await,
-        []
-    );
+    assert_eq!(fails_at(pair, Stage::SubmitAck, Script::FailFirst).await, []);
 }
 
 pub(crate) async fn request_gets_its_response(pair: &Pair<impl Binding, impl Probe>) {
@@ -63,10 +56,7 @@ pub(crate) async fn request_gets_its_response(pair: &Pair<impl Binding, impl Pro
 }
 
 pub(crate) async fn request_fails_at_its_response(pair: &Pair<impl Binding, impl Probe>) {
-    assert_eq!(
-        fails_at(pair, Stage::RequestResponse, Script::FailFirst).await,
-        []
-    );
+    assert_eq!(fails_at(pair, Stage::RequestResponse, Script::FailFirst).await, []);
 }
 
 pub(crate) async fn invoke_gets_its_acknowledgement_and_response(
@@ -76,28 +66,16 @@ pub(crate) async fn invoke_gets_its_acknowledgement_and_response(
 }
 
 pub(crate) async fn invoke_fails_at_its_acknowledgement(pair: &Pair<impl Binding, impl Probe>) {
-    assert_eq!(
-        fails_at(pair, Stage::InvokeAck, Script::FailFirst).await,
-        []
-    );
+    assert_eq!(fails_at(pair, Stage::InvokeAck, Script::FailFirst).await, []);
 }
 
 pub(crate) async fn invoke_fails_at_its_response(pair: &Pair<impl Binding, impl Probe>) {
-    assert_eq!(
-        fails_at(pair, Stage::InvokeResponse, Script::FailResponse).await,
-        [Ack]
-    );
+    assert_eq!(fails_at(pair, Stage::InvokeResponse, Script::FailResponse).await, [Ack]);
 }
 
 pub(crate) async fn progress_gets_its_updates_in_order(pair: &Pair<impl Binding, impl Probe>) {
-    let expected = [Ack]
-        .into_iter()
-        .chain((1..=255).map(Update))
-        .chain([Response]);
-    assert_eq!(
-        succeeds(pair, Progress, 255).await,
-        expected.collect::<Vec<_>>()
-    );
+    let expected = [Ack].into_iter().chain((1..=255).map(Update)).chain([Response]);
+    assert_eq!(succeeds(pair, Progress, 255).await, expected.collect::<Vec<_>>());
 }
 
 pub(crate) async fn progress_may_have_no_updates(pair: &Pair<impl Binding, impl Probe>) {
@@ -105,10 +83,7 @@ pub(crate) async fn progress_may_have_no_updates(pair: &Pair<impl Binding, impl 
 }
 
 pub(crate) async fn progress_fails_at_its_acknowledgement(pair: &Pair<impl Binding, impl Probe>) {
-    assert_eq!(
-        fails_at(pair, Stage::ProgressAck, Script::FailFirst).await,
-        []
-    );
+    assert_eq!(fails_at(pair, Stage::ProgressAck, Script::FailFirst).await, []);
 }
 
 pub(crate) async fn progress_fails_at_an_update(pair: &Pair<impl Binding, impl Probe>) {
@@ -126,10 +101,7 @@ pub(crate) async fn bodies_may_have_no_parts<P: Probe>(pair: &Pair<impl Binding,
     assert_eq!(P::call_empty(&consumer, Submit).await.0, [Ack]);
     assert_eq!(P::call_empty(&consumer, Request).await.0, [Response]);
     assert_eq!(P::call_empty(&consumer, Invoke).await.0, [Ack, Response]);
-    assert_eq!(
-        P::call_empty(&consumer, Progress).await.0,
-        [Ack, Update(1), Response]
-    );
+    assert_eq!(P::call_empty(&consumer, Progress).await.0, [Ack, Update(1), Response]);
 }
 
 pub(crate) async fn a_held_call_is_overtaken<P: Probe>(pair: &Pair<impl Binding, P>) {
@@ -139,38 +111,24 @@ pub(crate) async fn a_held_call_is_overtaken<P: Probe>(pair: &Pair<impl Binding,
         assert_eq!(P::echo(&consumer, "first").await.unwrap(), "first");
         pair.lab.release(1);
     };
-    let (held, ()) = tokio::join!(
-        P::call(&consumer, Invoke, Script::HoldResponse, 0),
-        overtake
-    );
+    let (held, ()) = tokio::join!(P::call(&consumer, Invoke, Script::HoldResponse, 0), overtake);
     assert_eq!(held.0, [Ack, Response]);
 }
 
 pub(crate) async fn a_large_body_goes_there_and_back<B: Binding, P: Probe>(pair: &Pair<B, P>) {
     // The length of the piece is prime, so segments that change places show.
-    let piece: String = (0..1009)
-        .map(|index| char::from(b'!' + (index * index % 89) as u8))
-        .collect();
+    let piece: String =
+        (0..1009).map(|index| char::from(b'!' + (index * index % 89) as u8)).collect();
     let text = piece.repeat(B::LARGE_BODY / piece.len());
     let echoed = P::echo(&pair.consumer().await, &text).await.unwrap();
-    assert!(
-        echoed == text,
-        "{} octets of {} came back",
-        echoed.len(),
-        text.len()
-    );
+    assert!(echoed == text, "{} octets of {} came back", echoed.len(), text.len());
 }
 
 pub(crate) async fn an_unimplemented_operation_is_unsupported<P: Probe>(
     pair: &Pair<impl Binding, P>,
 ) {
-    let error = P::call_unimplemented(&pair.consumer().await)
-        .await
-        .unwrap_err();
-    assert!(
-        error.is(StandardError::UnsupportedOperation) && error.is_remote(),
-        "{error}"
-    );
+    let error = P::call_unimplemented(&pair.consumer().await).await.unwrap_err();
+    assert!(error.is(StandardError::UnsupportedOperation) && error.is_remote(), "{error}");
 }
 
 pub(crate) async fn an_unknown_endpoint_is_an_unknown_destination<P: Probe>(
@@ -179,13 +137,8 @@ pub(crate) async fn an_unknown_endpoint_is_an_unknown_destination<P: Probe>(
     let unknown = pair.binding.unknown_endpoint(pair.serve().await.uri());
     let consumer = pair.connect(&unknown).await;
     for pattern in [Submit, Request, Invoke, Progress] {
-        let (before, error) = P::call(&consumer, pattern, Script::Succeed, 0)
-            .await
-            .failed();
-        assert!(
-            before.is_empty() && error.is(StandardError::DestinationUnknown),
-            "{error}"
-        );
+        let (before, error) = P::call(&consumer, pattern, Script::Succeed, 0).await.failed();
+        assert!(before.is_empty() && error.is(StandardError::DestinationUnknown), "{error}");
     }
     let error = P::subscribe(&consumer, None).await.unwrap_err();
     assert!(error.is(StandardError::DestinationUnknown), "{error}");

@@ -11,9 +11,7 @@ impl Binding for Http {
 
     fn formats(_: MalVersion) -> Vec<Format> {
         let newest = Encoding::binary().map(|encoding| Format::new(encoding, Dialect::ESA_12));
-        newest
-            .chain([Format::new(Encoding::Xml, Dialect::ESA_11)])
-            .collect()
+        newest.chain([Format::new(Encoding::Xml, Dialect::ESA_11)]).collect()
     }
 
     fn listen(&self) -> Listen {

@@ -43,11 +43,7 @@ impl<B: Binding, P: Probe> Pair<B, P> {
             Ok(())
         };
         Self {
-            providers: binding
-                .provider_context()
-                .areas(P::AREAS)
-                .access_control(refuse)
-                .build(),
+            providers: binding.provider_context().areas(P::AREAS).access_control(refuse).build(),
             consumers: binding.consumer_context().access_control(note).build(),
             lab: Lab::default(),
             binding,
@@ -65,22 +61,15 @@ impl<B: Binding, P: Probe> Pair<B, P> {
 
     async fn destination(&self, uri: &Uri) -> Destination {
         let destination = self.binding.destination(&self.consumers, uri).await;
-        destination
-            .encoding(self.format.encoding())
-            .dialect(self.format.dialect().clone())
+        destination.encoding(self.format.encoding()).dialect(self.format.dialect().clone())
     }
 
     pub(crate) async fn serve(&self) -> Endpoint {
-        self.providers
-            .serve(self.listen(), P::handlers(&self.lab))
-            .await
-            .unwrap()
+        self.providers.serve(self.listen(), P::handlers(&self.lab)).await.unwrap()
     }
 
     pub(crate) async fn connect(&self, uri: &Uri) -> Client {
-        Client::connect(&self.consumers, P::SERVICE, self.destination(uri).await)
-            .await
-            .unwrap()
+        Client::connect(&self.consumers, P::SERVICE, self.destination(uri).await).await.unwrap()
     }
 
     /// The consumer of a new provider.

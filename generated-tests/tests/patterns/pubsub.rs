@@ -11,10 +11,7 @@ async fn next<P: Probe>(subscription: &mut Subscription<P::Keys, P::Body>) -> (S
 
 #[track_caller]
 fn assert_refusal(error: &MalError) {
-    assert!(
-        error.is(StandardError::AuthorisationFailed) && error.is_remote(),
-        "{error}"
-    );
+    assert!(error.is(StandardError::AuthorisationFailed) && error.is_remote(), "{error}");
 }
 
 async fn notifies_those_who_match<P: Probe>((_, publisher, consumer): (Endpoint, Client, Client)) {
@@ -22,10 +19,7 @@ async fn notifies_those_who_match<P: Probe>((_, publisher, consumer): (Endpoint,
     let mut some = P::subscribe(&consumer, Some("temp")).await.unwrap();
     let mut publication = P::register(&publisher).await.unwrap();
     let published = [("temp", 1), ("volt", 2), ("temp", 3)];
-    publication
-        .publish_all(published.map(|(name, number)| P::update(name, number)))
-        .await
-        .unwrap();
+    publication.publish_all(published.map(|(name, number)| P::update(name, number))).await.unwrap();
     for (name, number) in published {
         assert_eq!(next::<P>(&mut all).await, (name.into(), number));
     }
@@ -53,10 +47,7 @@ pub(crate) async fn many_updates_keep_their_order<B: Binding, P: Probe>(pair: &P
     let mut publication = P::register(&publisher).await.unwrap();
     let publish = async {
         for number in 0..B::BURST {
-            publication
-                .publish_all([P::update("temp", number)])
-                .await
-                .unwrap();
+            publication.publish_all([P::update("temp", number)]).await.unwrap();
         }
     };
     let read = async {
@@ -74,10 +65,7 @@ pub(crate) async fn nothing_follows_a_deregistration<P: Probe>(pair: &Pair<impl 
     leaving.deregister().await.unwrap();
     assert_eq!(broker.subscriptions(), 1);
     let mut publication = P::register(&publisher).await.unwrap();
-    publication
-        .publish_all([P::update("temp", 1)])
-        .await
-        .unwrap();
+    publication.publish_all([P::update("temp", 1)]).await.unwrap();
     assert_eq!(next::<P>(&mut staying).await.1, 1);
     assert!(leaving.next().await.is_none());
 }
@@ -106,17 +94,11 @@ pub(crate) async fn a_refused_publish_is_reported_and_the_registration_stays<P: 
     let mut subscription = P::subscribe(&consumer, None).await.unwrap();
     let mut publication = P::register(&publisher).await.unwrap();
     pair.refuse(Stage::Publish);
-    publication
-        .publish_all([P::update("temp", 1)])
-        .await
-        .unwrap();
+    publication.publish_all([P::update("temp", 1)]).await.unwrap();
     assert_refusal(&publication.next_error().await);
     assert_eq!(pair.error_stages(), [Stage::Publish]);
     pair.refuse(None);
-    publication
-        .publish_all([P::update("temp", 2)])
-        .await
-        .unwrap();
+    publication.publish_all([P::update("temp", 2)]).await.unwrap();
     assert_eq!(next::<P>(&mut subscription).await.1, 2);
 }
 
@@ -124,17 +106,11 @@ pub(crate) async fn a_closing_broker_sends_a_notify_error<P: Probe>(pair: &Pair<
     let (broker, publisher, consumer) = pair.private_broker().await;
     let mut subscription = P::subscribe(&consumer, None).await.unwrap();
     let mut publication = P::register(&publisher).await.unwrap();
-    publication
-        .publish_all([P::update("temp", 1)])
-        .await
-        .unwrap();
+    publication.publish_all([P::update("temp", 1)]).await.unwrap();
     broker.close().await;
     assert_eq!(next::<P>(&mut subscription).await.1, 1);
     let error = subscription.next().await.unwrap().unwrap_err();
-    assert!(
-        error.is(StandardError::Shutdown) && error.is_remote(),
-        "{error}"
-    );
+    assert!(error.is(StandardError::Shutdown) && error.is_remote(), "{error}");
     assert!(subscription.next().await.is_none());
     assert_eq!(pair.error_stages(), [Stage::Notify]);
 }

@@ -157,9 +157,7 @@ mod udp {
 
         async fn links() -> (Carrier, Carrier) {
             let provider = UdpLink::listen(LOOPBACK).await.unwrap();
-            let consumer = UdpLink::connect(LOOPBACK, provider.local_addr())
-                .await
-                .unwrap();
+            let consumer = UdpLink::connect(LOOPBACK, provider.local_addr()).await.unwrap();
             (provider.into(), consumer.into())
         }
     }

@@ -37,10 +37,7 @@ pub(crate) async fn replay<K: Recorded>(conversation: &Conversation) {
             (true, refused) => {
                 peer.send_octets(&frame.vector.octets).await;
                 if let Some(number) = refused {
-                    frame
-                        .refusal(number)
-                        .unwrap()
-                        .assert_is(&peer.receive().await);
+                    frame.refusal(number).unwrap().assert_is(&peer.receive().await);
                 }
             }
             (false, Some(_)) => {}
@@ -75,9 +72,7 @@ async fn publish_locally<K: Recorded>(
     for notify in notifies {
         let publication = client.register_publisher::<K, Parts>(notify.operation(), KeySet::all());
         let mut publication = soon(publication).await.unwrap();
-        soon(publication.publish_all(K::updates(notify, register)))
-            .await
-            .unwrap();
+        soon(publication.publish_all(K::updates(notify, register))).await.unwrap();
         soon(publication.deregister()).await.unwrap();
     }
 }
@@ -89,19 +84,13 @@ async fn expect_notifies(peer: &mut Peer, notifies: &[Frame], all: &[Frame]) {
         // ESA gives the id of the consumer's first REGISTER, and malc's example that of the PUBLISH.
         // Ours is that of the subscription's own (CCSDS 521.0-B-2, 3.5.6.10.2 b).
         let id = subscription_id(notify);
-        let register = all
-            .iter()
-            .find(|frame| id.is_none() || subscription_id(frame) == id);
-        notify
-            .header
-            .set_transaction_id(register.unwrap().header.transaction_id());
+        let register = all.iter().find(|frame| id.is_none() || subscription_id(frame) == id);
+        notify.header.set_transaction_id(register.unwrap().header.transaction_id());
     }
     while !expected.is_empty() {
         let ours = peer.receive().await;
         let id = ours.header().transaction_id();
-        let index = expected
-            .iter()
-            .position(|frame| frame.header.transaction_id() == id);
+        let index = expected.iter().position(|frame| frame.header.transaction_id() == id);
         expected.remove(index.unwrap_or(0)).assert_is(&ours);
     }
 }

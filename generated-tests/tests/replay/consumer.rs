@@ -19,9 +19,8 @@ pub(crate) async fn replay(conversation: &Conversation, replies: Replies) {
             }
         });
 
-        let (errors, plain): (Vec<_>, Vec<_>) = conversation
-            .answers(&call.header)
-            .partition(|frame| frame.header.is_error());
+        let (errors, plain): (Vec<_>, Vec<_>) =
+            conversation.answers(&call.header).partition(|frame| frame.header.is_error());
         let recorded: Vec<_> = plain.into_iter().map(Frame::parts).collect();
         assert_eq!(stages, recorded, "{conversation}: {outcome:?}");
         match errors.first() {

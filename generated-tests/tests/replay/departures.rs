@@ -35,19 +35,14 @@ const NO_COUNTERPART: &[(Peer, &str, Role, &str)] = &[
 
 pub(crate) fn has_no_counterpart(conversation: &Conversation, role: Role) -> bool {
     let this = (conversation.peer, conversation.scenario.as_str(), role);
-    NO_COUNTERPART
-        .iter()
-        .any(|&(peer, scenario, role, _)| (peer, scenario, role) == this)
+    NO_COUNTERPART.iter().any(|&(peer, scenario, role, _)| (peer, scenario, role) == this)
 }
 
 #[test]
 fn each_conversation_without_a_counterpart_was_recorded() {
     for &(peer, scenario, role, why) in NO_COUNTERPART {
         let recorded = Conversation::all(peer, role);
-        assert!(
-            recorded.iter().any(|it| it.scenario == scenario),
-            "{scenario}: {why}"
-        );
+        assert!(recorded.iter().any(|it| it.scenario == scenario), "{scenario}: {why}");
     }
 }
 
@@ -75,11 +70,7 @@ pub(crate) fn refused_with(conversation: &Conversation) -> Option<u32> {
 pub(crate) fn as_we_send(recorded: &Frame) -> Frame {
     let mut frame = recorded.clone();
     let vector = &recorded.vector;
-    match (
-        vector.peer,
-        recorded.header.stage(),
-        recorded.header.is_error(),
-    ) {
+    match (vector.peer, recorded.header.stage(), recorded.header.is_error()) {
         // malgo marks these as errors, which CCSDS 521.0-B-2, table 3-33, does not have.
         (Malgo, Stage::DeregisterAck | Stage::PublishDeregisterAck, true) => {
             frame.header.set_error(false);
@@ -89,11 +80,8 @@ pub(crate) fn as_we_send(recorded: &Frame) -> Frame {
             (frame.body, frame.likeness) = (vec![65548.into()], Likeness::ErrorNumber);
         }
         (Malgo, Stage::Publish, false) if vector.scenario == "pubsub-publish-error" => {
-            frame.change_body(|body| {
-                body[1..]
-                    .iter_mut()
-                    .for_each(|list| *list = json!([list[0]]))
-            });
+            frame
+                .change_body(|body| body[1..].iter_mut().for_each(|list| *list = json!([list[0]])));
         }
         // Of two forms with one meaning, we have one.
         (Esa8, Stage::Publish, false) if recorded.body.get(2) == Some(&Json::Null) => {
@@ -123,10 +111,7 @@ pub(crate) fn with_our_broker(conversation: &Conversation) -> Vec<Frame> {
         // Here the publisher is ours too.
         (Esa8, "pubsub-private-abstract") => {
             let has_null_list = |frame: &&mut Frame| frame.body.last().is_some_and(Json::is_null);
-            frames
-                .iter_mut()
-                .filter(has_null_list)
-                .for_each(fill_null_list);
+            frames.iter_mut().filter(has_null_list).for_each(fill_null_list);
         }
         // ESA accepts the subscriber's mistake, and fails the publisher. Ours gives UNKNOWN to the
         // subscriber.
@@ -142,10 +127,7 @@ pub(crate) fn with_our_broker(conversation: &Conversation) -> Vec<Frame> {
 }
 
 fn position(frames: &[Frame], stage: Stage) -> usize {
-    frames
-        .iter()
-        .position(|frame| frame.header.stage() == stage)
-        .unwrap()
+    frames.iter().position(|frame| frame.header.stage() == stage).unwrap()
 }
 
 /// The publishers of malc and malgo publish a key that they have not registered, and their brokers
@@ -156,9 +138,7 @@ fn register_all_keys(frames: &mut Vec<Frame>) {
     let publish = position(frames, Stage::Publish);
     let mut refusal = frames[publish].refusal(65550).unwrap();
     let unknown = &frames[publish].body[0][1]["key"];
-    refusal
-        .body
-        .push(json!({"type": "List<MAL::EntityKey>", "value": [unknown]}));
+    refusal.body.push(json!({"type": "List<MAL::EntityKey>", "value": [unknown]}));
     refusal.likeness = Likeness::Values;
     (refusal.header).set_authentication_id(frames[register + 1].header.authentication_id().clone());
     let again = [
@@ -178,10 +158,7 @@ fn for_all_keys(register: &Frame) -> Frame {
         fourth_sub_key: Some(0),
     };
     let (mut frame, mut body, mut octets) = (register.clone(), Vec::new(), Vec::new());
-    frame
-        .codec
-        .encode_body(&frame.header, &vec![all], &mut body)
-        .unwrap();
+    frame.codec.encode_body(&frame.header, &vec![all], &mut body).unwrap();
     let message = Message::new(frame.header.clone(), body.into());
     write_message(&message, frame.codec.format().dialect(), &mut octets).unwrap();
     frame.vector.octets = octets.into();

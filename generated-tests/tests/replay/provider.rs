@@ -24,9 +24,7 @@ pub(crate) async fn replay(conversation: &Conversation) {
         answer(call, answers)
     });
     let context = context(conversation);
-    let endpoint = soon(context.serve(conversation.listen(), handlers))
-        .await
-        .unwrap();
+    let endpoint = soon(context.serve(conversation.listen(), handlers)).await.unwrap();
     let mut peer = Peer::connect(endpoint.uri(), conversation.format()).await;
 
     for call in conversation.frames.iter().filter(|frame| frame.is_call()) {
@@ -34,11 +32,7 @@ pub(crate) async fn replay(conversation: &Conversation) {
         let answers: Vec<Frame> = match refused_with(conversation) {
             Some(number) => call.refusal(number).into_iter().collect(),
             None => {
-                assert_eq!(
-                    soon(handled.recv()).await,
-                    Some(call.parts()),
-                    "{conversation}"
-                );
+                assert_eq!(soon(handled.recv()).await, Some(call.parts()), "{conversation}");
                 conversation.answers(&call.header).cloned().collect()
             }
         };
@@ -47,10 +41,7 @@ pub(crate) async fn replay(conversation: &Conversation) {
         }
     }
     assert_nothing_follows(peer).await;
-    assert!(
-        handled.try_recv().is_err(),
-        "{conversation}: a handler ran too often"
-    );
+    assert!(handled.try_recv().is_err(), "{conversation}: a handler ran too often");
 }
 
 /// Has the runtime send the values of the recorded answers.

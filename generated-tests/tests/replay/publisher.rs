@@ -31,9 +31,7 @@ pub(crate) async fn replay<K: Recorded>(conversation: &Conversation) {
         match (frame.header.stage(), frame.is_call()) {
             (Stage::Publish, true) => {
                 let frame = as_we_send(frame);
-                soon(publication.publish_all(K::updates(&frame, register)))
-                    .await
-                    .unwrap();
+                soon(publication.publish_all(K::updates(&frame, register))).await.unwrap();
                 let ours = stand_in.expect(&frame).await;
                 assert_eq!(ours.transaction_id(), registration.transaction_id());
             }

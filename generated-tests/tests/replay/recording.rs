@@ -75,19 +75,15 @@ impl Conversation {
     pub(crate) fn listen(&self) -> Listen {
         let name = Some(name_in(self.frames[0].header.uri_to())).filter(|name| *name != "nobody");
         let format = self.format();
-        let listen = Listen::new(format!(
-            "maltcp://127.0.0.1:0/{}",
-            name.unwrap_or("somebody")
-        ))
-        .dialect(format.dialect().clone())
-        .encoding(format.encoding());
+        let listen = Listen::new(format!("maltcp://127.0.0.1:0/{}", name.unwrap_or("somebody")))
+            .dialect(format.dialect().clone())
+            .encoding(format.encoding());
         let Some(answer) = self.frames.iter().find(|frame| !frame.is_call()) else {
             return listen;
         };
         let listen = listen.authentication_id(answer.header.authentication_id().clone());
-        (answer.header.supplements().iter()).fold(listen, |listen, it| {
-            listen.supplement(it.name.clone(), it.value.clone())
-        })
+        (answer.header.supplements().iter())
+            .fold(listen, |listen, it| listen.supplement(it.name.clone(), it.value.clone()))
     }
 }
 
@@ -147,9 +143,7 @@ impl Frame {
     pub(crate) fn service(&self) -> &'static Service {
         let operation = self.operation();
         let mut services = operation.area().services().iter();
-        services
-            .find(|it| it.number() == operation.id().service)
-            .unwrap()
+        services.find(|it| it.number() == operation.id().service).unwrap()
     }
 
     /// Its values as the recording gives them, which our decoder has no part in.
@@ -169,10 +163,7 @@ impl Frame {
             Json::String(text) => return error.with_text(text),
             _ => self.parts().remove(1),
         };
-        extra
-            .into_iter()
-            .map(Element::from)
-            .fold(error, MalError::with_extra)
+        extra.into_iter().map(Element::from).fold(error, MalError::with_extra)
     }
 
     /// Holds the error that the application got to this frame.
@@ -180,11 +171,7 @@ impl Frame {
     pub(crate) fn assert_is_error(&self, ours: &MalError) {
         let (recorded, id) = (self.error(), &self.vector.id);
         assert!(ours.is_remote(), "{id}: {ours}");
-        assert_eq!(
-            (ours.code(), ours.extra()),
-            (recorded.code(), recorded.extra()),
-            "{id}"
-        );
+        assert_eq!((ours.code(), ours.extra()), (recorded.code(), recorded.extra()), "{id}");
     }
 
     /// Changes the values that are expected.
@@ -198,12 +185,7 @@ impl Frame {
         let mut header = self.header.reply(self.header.stage().answer()?);
         header.set_error(true);
         let (body, likeness) = (vec![number.into()], Likeness::ErrorNumber);
-        Some(Self {
-            header,
-            body,
-            likeness,
-            ..self.clone()
-        })
+        Some(Self { header, body, likeness, ..self.clone() })
     }
 
     /// A destination that gives a header the fields of this one.
@@ -218,12 +200,9 @@ impl Frame {
             .session(header.session(), header.session_name().clone())
             .qos_level(header.qos_level())
             .priority(header.priority());
-        header
-            .supplements()
-            .iter()
-            .fold(destination, |destination, it| {
-                destination.supplement(it.name.clone(), it.value.clone())
-            })
+        header.supplements().iter().fold(destination, |destination, it| {
+            destination.supplement(it.name.clone(), it.value.clone())
+        })
     }
 
     /// Holds a message of ours to this frame, in its body and each header field but the timestamp.
@@ -243,12 +222,7 @@ impl Frame {
         assert_eq!(fields(header), fields(&expected), "{id}: {:?}", values());
         match self.likeness {
             Likeness::Octets => {
-                assert_eq!(
-                    ours.body(),
-                    self.vector.message().body(),
-                    "{id}: {:?}",
-                    values()
-                );
+                assert_eq!(ours.body(), self.vector.message().body(), "{id}: {:?}", values());
             }
             Likeness::Values => assert_eq!(values(), self.body, "{id}"),
             Likeness::ErrorNumber => assert_eq!(values()[0], self.body[0], "{id}"),
@@ -263,10 +237,6 @@ fn fields(header: &Header) -> impl PartialEq + fmt::Debug {
         (header.uri_from(), header.uri_to(), header.transaction_id()),
         (header.authentication_id(), header.supplements()),
         (header.qos_level(), header.priority(), header.domain()),
-        (
-            header.network_zone(),
-            header.session(),
-            header.session_name(),
-        ),
+        (header.network_zone(), header.session(), header.session_name()),
     )
 }

@@ -42,10 +42,7 @@ impl StandIn {
     /// Connects a client that is set up to send this frame's header.
     pub(crate) async fn new(conversation: &Conversation, first: &Frame, replies: Replies) -> Self {
         let listener = Listener::bind(conversation.format()).await;
-        let uri: Uri = listener
-            .uri()
-            .replace("raw", name_in(first.header.uri_to()))
-            .into();
+        let uri: Uri = listener.uri().replace("raw", name_in(first.header.uri_to())).into();
         let context = context(conversation);
         let (mut destination, mut way_back) = (first.destination(&uri), None);
         if let Replies::OwnConnection = replies {
@@ -56,12 +53,7 @@ impl StandIn {
         }
         let client = Client::connect(&context, first.service(), destination);
         let client = soon(client).await.unwrap();
-        Self {
-            client,
-            peer: listener.accept().await,
-            uri,
-            way_back,
-        }
+        Self { client, peer: listener.accept().await, uri, way_back }
     }
 
     /// Takes our next frame, which must be like this one but for its addresses and its id.
@@ -78,20 +70,12 @@ impl StandIn {
     /// Sends a recorded frame with the source and the id of a call of ours.
     pub(crate) async fn answer(&mut self, call: &Header, frame: &Frame) {
         let mut header = frame.header.clone();
-        header
-            .set_uri_to(call.uri_from().clone())
-            .set_transaction_id(call.transaction_id());
+        header.set_uri_to(call.uri_from().clone()).set_transaction_id(call.transaction_id());
         let body = frame.vector.message().body().clone();
         let peer = match &mut self.way_back {
             Some((endpoint, peer)) => {
-                let address = endpoint
-                    .uri()
-                    .strip_suffix(name_in(endpoint.uri()))
-                    .unwrap();
-                assert!(
-                    call.uri_from().starts_with(address),
-                    "{call:?} names another address"
-                );
+                let address = endpoint.uri().strip_suffix(name_in(endpoint.uri())).unwrap();
+                assert!(call.uri_from().starts_with(address), "{call:?} names another address");
                 header.set_uri_from(self.uri.clone());
                 peer
             }

@@ -21,12 +21,8 @@ struct Registered<'a, K> {
 }
 
 pub(crate) async fn replay<K: Recorded>(conversation: &Conversation) {
-    let mut stand_in = StandIn::new(
-        conversation,
-        &conversation.frames[0],
-        Replies::SameConnection,
-    )
-    .await;
+    let mut stand_in =
+        StandIn::new(conversation, &conversation.frames[0], Replies::SameConnection).await;
     let client = stand_in.client.clone();
     let mut registered: Vec<Registered<'_, K>> = Vec::new();
     for frame in &conversation.frames {
@@ -41,11 +37,7 @@ pub(crate) async fn replay<K: Recorded>(conversation: &Conversation) {
                 match outcome {
                     Ok(subscription) => {
                         assert!(!answer.header.is_error(), "{conversation}");
-                        registered.push(Registered {
-                            subscription,
-                            recorded: frame,
-                            ours,
-                        });
+                        registered.push(Registered { subscription, recorded: frame, ours });
                     }
                     Err(error) => answer.assert_is_error(&error),
                 }
@@ -54,12 +46,7 @@ pub(crate) async fn replay<K: Recorded>(conversation: &Conversation) {
             // Each subscription of ours is an endpoint of its own, and deregisters alone. One that
             // was refused, or that an error has ended, does not deregister.
             Stage::Deregister => {
-                for Registered {
-                    mut subscription,
-                    recorded,
-                    ..
-                } in registered.drain(..)
-                {
+                for Registered { mut subscription, recorded, .. } in registered.drain(..) {
                     let mut expected = frame.clone();
                     expected.header.set_operation(recorded.header.operation());
                     let alone = json!([subscription.id()]);
@@ -89,11 +76,7 @@ async fn notify<K: Recorded>(
 ) {
     let is_named = |it: &Registered<'_, K>| subscription_id(it.recorded) == subscription_id(frame);
     let index = registered.iter().position(is_named).unwrap_or(0);
-    let Registered {
-        subscription,
-        recorded,
-        ours,
-    } = &mut registered[index];
+    let Registered { subscription, recorded, ours } = &mut registered[index];
     let mut call = ours.clone();
     if frame.header.transaction_id() != recorded.header.transaction_id() {
         // The peer gave it the id of another transaction, and so does the test.

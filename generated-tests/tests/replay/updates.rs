@@ -42,9 +42,7 @@ fn parts(frame: &Frame, values: impl Iterator<Item = Json>) -> Parts {
     let (version, areas) = (frame.header.mal_version(), frame.codec.registry());
     let fields = frame.operation().messages()[0];
     let typed = values.zip(fields);
-    typed
-        .map(|(json, field)| from_json(&json, field.type_ref(), version, areas))
-        .collect()
+    typed.map(|(json, field)| from_json(&json, field.type_ref(), version, areas)).collect()
 }
 
 /// One entry of an update list. That of an abstract field names its type once for all entries.
@@ -93,17 +91,10 @@ impl Recorded for NamedKeys {
         let subscription: v3::Subscription = register.decoded();
         let filter = Filter::all().id(subscription.subscription_id);
         let filter = subscription.domain.into_iter().fold(filter, Filter::domain);
-        let filter = subscription
-            .selected_keys
-            .into_iter()
-            .fold(filter, Filter::select);
-        subscription
-            .filters
-            .into_iter()
-            .flatten()
-            .fold(filter, |filter, key| {
-                filter.key_in(key.name.as_str(), key.values.into_iter().flatten())
-            })
+        let filter = subscription.selected_keys.into_iter().fold(filter, Filter::select);
+        subscription.filters.into_iter().flatten().fold(filter, |filter, key| {
+            filter.key_in(key.name.as_str(), key.values.into_iter().flatten())
+        })
     }
 
     /// The recordings register the keys that their operations declare.
@@ -131,8 +122,5 @@ impl Recorded for NamedKeys {
 
 fn assert_same_content<K: Recorded>(ours: &Update<K, Parts>, recorded: &Update<K, Parts>) {
     assert_eq!((&ours.keys, &ours.body), (&recorded.keys, &recorded.body));
-    assert_eq!(
-        (ours.source(), ours.domain()),
-        (recorded.source(), recorded.domain())
-    );
+    assert_eq!((ours.source(), ours.domain()), (recorded.source(), recorded.domain()));
 }

@@ -29,10 +29,7 @@ pub(crate) const BY_HAND: u8 = 9;
 pub(crate) type End = (App, Option<u8>);
 
 pub(crate) fn uri(((qualifier, apid), id): End) -> String {
-    format!(
-        "malspp:{qualifier}/{apid}{}",
-        id.map(|id| format!("/{id}")).unwrap_or_default()
-    )
+    format!("malspp:{qualifier}/{apid}{}", id.map(|id| format!("/{id}")).unwrap_or_default())
 }
 
 #[derive(Clone, Copy)]
@@ -45,10 +42,7 @@ pub(crate) struct Side {
 pub(crate) type Pairing = [Side; 2];
 
 const fn side(qualifier: u16, apid: u16, sends_tc: bool) -> Side {
-    Side {
-        app: (qualifier, apid),
-        sends_tc,
-    }
+    Side { app: (qualifier, apid), sends_tc }
 }
 
 pub(crate) const TC_TC: Pairing = [side(247, 1, true), side(248, 2, true)];
@@ -86,10 +80,7 @@ fn test_bed(remote_sends_tc: bool) -> Mappings {
 /// The header fields of all calls.
 pub(crate) fn destination(to: End, authentication_id: [u8; 2]) -> Destination {
     let destination = Destination::new(uri(to)).authentication_id(authentication_id);
-    destination
-        .priority(1)
-        .network_zone("NetworkZone")
-        .domain(["Test", "Domain1"])
+    destination.priority(1).network_zone("NetworkZone").domain(["Test", "Domain1"])
 }
 
 /// One end of the link, which the test can send on too.
@@ -105,15 +96,7 @@ impl Tap {
     /// Itself, what has left and what has arrived.
     fn new(link: MemoryLink) -> (Self, UnboundedReceiver<Packet>, UnboundedReceiver<Packet>) {
         let ((left, sent), (arrived, received)) = (unbounded_channel(), unbounded_channel());
-        (
-            Self {
-                link: link.into(),
-                arrived,
-                left,
-            },
-            sent,
-            received,
-        )
+        (Self { link: link.into(), arrived, left }, sent, received)
     }
 }
 
@@ -152,15 +135,7 @@ pub(crate) struct Expected {
 impl Expected {
     pub(crate) fn call(sdu_type: u8, operation: u16, from: App, to: End, id: [u8; 2]) -> Self {
         let (is_error, from, transaction) = (false, (from, None), None);
-        Self {
-            sdu_type,
-            operation,
-            is_error,
-            from,
-            to,
-            transaction,
-            authentication_id: id,
-        }
+        Self { sdu_type, operation, is_error, from, to, transaction, authentication_id: id }
     }
 
     /// A further message from the sender of `first`, with a transaction id of its own.
@@ -174,18 +149,11 @@ impl Expected {
 
     pub(crate) fn reply(request: &Seen, sdu_type: u8, id: [u8; 2]) -> Self {
         let (from, to, transaction) = (request.to(), request.from(), Some(request.transaction));
-        Self {
-            from,
-            transaction,
-            ..Self::call(sdu_type, request.operation.2, from.0, to, id)
-        }
+        Self { from, transaction, ..Self::call(sdu_type, request.operation.2, from.0, to, id) }
     }
 
     pub(crate) fn error(self) -> Self {
-        Self {
-            is_error: true,
-            ..self
-        }
+        Self { is_error: true, ..self }
     }
 }
 
@@ -215,11 +183,7 @@ impl Bench {
         let (near, far) = MemoryLink::pair();
         let ((near, sent, received), (far, ..)) = (Tap::new(near), Tap::new(far));
         let mappings = test_bed(remote.sends_tc);
-        let context = |Side {
-                           app: (qualifier, apid),
-                           ..
-                       },
-                       tap: &Tap| {
+        let context = |Side { app: (qualifier, apid), .. }, tap: &Tap| {
             context(spp(&format!("{qualifier}/{apid}"), tap.clone()).mappings(mappings.clone()))
                 .build()
         };
@@ -254,25 +218,12 @@ impl Bench {
         let Expected { from, to, .. } = expected;
         let flow = &mut self.flows[usize::from(from.0 != self.apps.0)];
         let seen = seen(&soon(flow.packets.recv()).await.unwrap());
-        let (primary, secondary) = if flow.sends_tc {
-            (to.0, from.0)
-        } else {
-            (from.0, to.0)
-        };
-        let count = flow
-            .counts
-            .entry((primary, from.1 == Some(BY_HAND)))
-            .or_default();
+        let (primary, secondary) = if flow.sends_tc { (to.0, from.0) } else { (from.0, to.0) };
+        let count = flow.counts.entry((primary, from.1 == Some(BY_HAND))).or_default();
         let times = self.step_start.unix_millis()..=Time::now().unix_millis();
-        assert!(
-            times.contains(&seen.unix_millis.unwrap()),
-            "{seen:?} is not within {times:?}"
-        );
+        assert!(times.contains(&seen.unix_millis.unwrap()), "{seen:?} is not within {times:?}");
         if expected.transaction.is_none() {
-            assert!(
-                !flow.transactions.contains(&seen.transaction),
-                "{seen:?} repeats an id"
-            );
+            assert!(!flow.transactions.contains(&seen.transaction), "{seen:?} repeats an id");
             flow.transactions.push(seen.transaction);
         }
         let whole = Seen {

@@ -14,23 +14,15 @@ pub(crate) async fn through_both(
     destination: Destination,
     call: impl AsyncFnOnce(&Client),
 ) -> [crate::reader::Seen; 2] {
-    let ((near, consumer), (far, provider)) = (
-        Raw::new("247/1", &Mappings::default()),
-        Raw::new("248/2", &Mappings::default()),
-    );
-    let consumer = context(if without_ids {
-        consumer.without_consumer_ids()
-    } else {
-        consumer
-    })
-    .build();
+    let ((near, consumer), (far, provider)) =
+        (Raw::new("247/1", &Mappings::default()), Raw::new("248/2", &Mappings::default()));
+    let consumer =
+        context(if without_ids { consumer.without_consumer_ids() } else { consumer }).build();
     let provider = context(provider).build();
     for uri in [PROVIDER, "malspp:248/2"] {
         provider.serve(uri, echo()).await.unwrap();
     }
-    let client = Client::connect(&consumer, &data::SERVICE, destination)
-        .await
-        .unwrap();
+    let client = Client::connect(&consumer, &data::SERVICE, destination).await.unwrap();
     let relay = async {
         let request = near.packet().await;
         far.put([&request]).await;
@@ -53,43 +45,19 @@ async fn parts_fields_and_entries_keep_their_order_each_behind_a_presence_octet(
             assert!(client.request::<B>(operation, &body).await.unwrap() == body)
         };
         assert_eq!(
-            through_both(false, PROVIDER.into(), call)
-                .await
-                .map(|packet| packet.body),
+            through_both(false, PROVIDER.into(), call).await.map(|packet| packet.body),
             [hex(octets), hex(octets)]
         );
     }
     assert_body(&ECHO_NOTHING, (), "").await;
     assert_body(&ECHO_STRING, None::<String>, "00").await;
     assert_body(&ECHO_ELEMENT, None::<Element>, "00").await;
-    let parts = (
-        Some(1u8),
-        None::<u16>,
-        Some(300u32),
-        Some(Element::new(300u16)),
-    );
-    assert_body(
-        &ECHO_PARTS,
-        parts,
-        "0101 00 01ac02 01 0001000001 00000a ac02",
-    )
-    .await;
-    let verdict = Verdict {
-        subject: Some("s".into()),
-        detail: None,
-        passed: Some(true),
-    };
-    assert_body(
-        &ECHO_VERDICT_LIST,
-        Some(vec![None, Some(verdict)]),
-        "01 02 00 01 010173 00 0101",
-    )
-    .await;
-    let order = patterns::RegisterOrder {
-        priority: Some(2),
-        error: Some(3),
-        ..Default::default()
-    };
+    let parts = (Some(1u8), None::<u16>, Some(300u32), Some(Element::new(300u16)));
+    assert_body(&ECHO_PARTS, parts, "0101 00 01ac02 01 0001000001 00000a ac02").await;
+    let verdict = Verdict { subject: Some("s".into()), detail: None, passed: Some(true) };
+    assert_body(&ECHO_VERDICT_LIST, Some(vec![None, Some(verdict)]), "01 02 00 01 010173 00 0101")
+        .await;
+    let order = patterns::RegisterOrder { priority: Some(2), error: Some(3), ..Default::default() };
     let inherited_first = "01 0064000101000005 00 0102 00 00 00 00 00 00 0103";
     assert_body(&ECHO_ELEMENT, Some(Element::new(order)), inherited_first).await;
 }

@@ -31,15 +31,9 @@ impl ByHand {
         body: &impl Body,
     ) {
         let mut header = header(&WATCH, stage, &uri(self.end), &uri(to));
-        header
-            .set_transaction_id(transaction_id)
-            .set_error(is_error);
-        header
-            .set_authentication_id(self.authentication_id)
-            .set_priority(1);
-        header
-            .set_network_zone("NetworkZone")
-            .set_session_name("LIVE");
+        header.set_transaction_id(transaction_id).set_error(is_error);
+        header.set_authentication_id(self.authentication_id).set_priority(1);
+        header.set_network_zone("NetworkZone").set_session_name("LIVE");
         header.set_domain(vec!["Test".into(), "Domain1".into()]);
         let (format, mut octets) = (self.writer.format(&header).unwrap().clone(), Vec::new());
         let codec = Codec::new(format);
@@ -57,17 +51,9 @@ impl ByHand {
         stage: Stage,
         sdu_type: u8,
     ) {
-        self.send(
-            stage,
-            request.from(),
-            request.transaction,
-            true,
-            &(65549u32, None::<Element>),
-        )
-        .await;
-        let expected = Expected::reply(request, sdu_type, BROKER_ID).error();
-        bench
-            .expect(expected, |body| body.either("8d800400", "0001000d00"))
+        self.send(stage, request.from(), request.transaction, true, &(65549u32, None::<Element>))
             .await;
+        let expected = Expected::reply(request, sdu_type, BROKER_ID).error();
+        bench.expect(expected, |body| body.either("8d800400", "0001000d00")).await;
     }
 }

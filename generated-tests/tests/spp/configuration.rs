@@ -20,10 +20,7 @@ fn an_application_has_the_missions_parameters_but_for_its_own() {
         "VARINT_SUPPORTED": false, "TIME_CODE_FORMAT": "2f", "packetType": "TM", "TIME_EPOCH": "2000-01-01",
     }));
     assert_eq!(mission.of("1/2".parse().unwrap()), alone.mission_wide());
-    assert_eq!(
-        mission.of("2/2".parse().unwrap()).packet_type(),
-        PacketType::Tc
-    );
+    assert_eq!(mission.of("2/2".parse().unwrap()).packet_type(), PacketType::Tc);
     assert_eq!((mission.qualifier(), alone.qualifier()), (5, 247));
 }
 
@@ -47,27 +44,12 @@ fn a_fault_names_its_parameter_and_what_was_expected() {
             json!({"PACKET_DATA_FIELD_SIZE_LIMIT": 65536}),
             "LIMIT: expected a number from 0 to 65535, found 65536",
         ),
-        (
-            json!({"PRIORITY": -1}),
-            "PRIORITY: expected a number from 0 to 4294967295, found -1",
-        ),
-        (
-            json!({"DOMAIN": "a.b"}),
-            "DOMAIN: expected a list of strings",
-        ),
-        (
-            json!({"AUTHENTICATION_ID": "0g"}),
-            "AUTHENTICATION_ID: expected a string of hexadecimal",
-        ),
-        (
-            json!({"TIMESTAMP_FLAG": "no"}),
-            "TIMESTAMP_FLAG: expected true or false",
-        ),
+        (json!({"PRIORITY": -1}), "PRIORITY: expected a number from 0 to 4294967295, found -1"),
+        (json!({"DOMAIN": "a.b"}), "DOMAIN: expected a list of strings"),
+        (json!({"AUTHENTICATION_ID": "0g"}), "AUTHENTICATION_ID: expected a string of hexadecimal"),
+        (json!({"TIMESTAMP_FLAG": "no"}), "TIMESTAMP_FLAG: expected true or false"),
         (json!({"packetType": 1}), "packetType: expected TC or TM"),
-        (
-            json!({"applications": {"1/2047": {}}}),
-            "applications: expected QUALIFIER/APID",
-        ),
+        (json!({"applications": {"1/2047": {}}}), "applications: expected QUALIFIER/APID"),
         (
             json!({"applications": {"1/2": {"PRIORITY": "x"}}}),
             "application 1/2: PRIORITY: expected",

@@ -26,10 +26,7 @@ const KINDS: [(&str, usize); 7] = [
 
 fn with(deviation: &str) -> Vec<Vector> {
     let mut vectors = selected("frames-spp-deviant");
-    assert_eq!(
-        vectors.len(),
-        KINDS.iter().map(|(_, count)| count).sum::<usize>()
-    );
+    assert_eq!(vectors.len(), KINDS.iter().map(|(_, count)| count).sum::<usize>());
     vectors.retain(|vector| vector.deviations == [deviation]);
     assert!(KINDS.contains(&(deviation, vectors.len())));
     vectors
@@ -71,29 +68,20 @@ fn opssat_has_a_crc_for_just_its_apids() {
     let mut length = |apid: u16| {
         let mut header = request(1, Vec::new()).header().clone();
         header.set_uri_to(format!("malspp:247/{apid}/1"));
-        packets(&mut writer, &Message::new(header, [][..].into())).unwrap()[0]
-            .octets()
-            .len()
+        packets(&mut writer, &Message::new(header, [][..].into())).unwrap()[0].octets().len()
     };
     let bare = length(0);
     let checked: Vec<_> = (0..2047).filter(|apid| length(*apid) == bare + 2).collect();
-    assert_eq!(
-        checked,
-        [10, 100].into_iter().chain(1024..1536).collect::<Vec<_>>()
-    );
+    assert_eq!(checked, [10, 100].into_iter().chain(1024..1536).collect::<Vec<_>>());
 }
 
 #[tokio::test]
 async fn with_the_defaults_of_opssat_a_provider_answers_in_its_very_octets() {
     let parameters = json!({"packetType": "TM"});
-    let (raw, spp) = Raw::new(
-        "247/100",
-        &Mappings::from_parameters(&parameters, &Dialect::OPSSAT).unwrap(),
-    );
+    let (raw, spp) =
+        Raw::new("247/100", &Mappings::from_parameters(&parameters, &Dialect::OPSSAT).unwrap());
     let recorded_time = |message: &mut Checked<'_>| {
-        message
-            .header_mut()
-            .set_timestamp("2024-05-06T07:08:09.123Z".parse().unwrap());
+        message.header_mut().set_timestamp("2024-05-06T07:08:09.123Z".parse().unwrap());
         Ok(())
     };
     let context = context(spp).access_control(recorded_time).build();
@@ -101,12 +89,7 @@ async fn with_the_defaults_of_opssat_a_provider_answers_in_its_very_octets() {
     for pair in with("opssat")[..8].chunks(2) {
         raw.put(&pair[0].packets()).await;
         for expected in pair[1].packets() {
-            assert_eq!(
-                printable(&[raw.packet().await]),
-                printable(&[expected]),
-                "{}",
-                pair[1].id
-            );
+            assert_eq!(printable(&[raw.packet().await]), printable(&[expected]), "{}", pair[1].id);
         }
     }
 }
@@ -155,9 +138,7 @@ async fn a_broker_passes_on_a_publish_that_is_filled_with_zeros() {
 /// The value was spoilt before it was written, and no reader can tell.
 #[test]
 fn a_wrong_time_value_reads_as_the_packet_has_it() {
-    with("wrong-time-value")
-        .iter()
-        .for_each(|vector| vector.assert_decodes(&our_registry()));
+    with("wrong-time-value").iter().for_each(|vector| vector.assert_decodes(&our_registry()));
 }
 
 #[test]
@@ -165,18 +146,8 @@ fn times_from_javas_origin_read_29_seconds_early() {
     let early: Time = "2024-05-06T07:07:40.123Z".parse().unwrap();
     for vector in with("java-time-origin") {
         assert_eq!(vector.body, json!(["2024-05-06T07:08:09.123Z"]));
-        assert_eq!(
-            vector.read_body(&our_registry()),
-            Ok(json!([early])),
-            "{}",
-            vector.id
-        );
-        assert_eq!(
-            vector.message().header().timestamp(),
-            early,
-            "{}",
-            vector.id
-        );
+        assert_eq!(vector.read_body(&our_registry()), Ok(json!([early])), "{}", vector.id);
+        assert_eq!(vector.message().header().timestamp(), early, "{}", vector.id);
     }
 }
 
@@ -209,8 +180,7 @@ async fn transaction_ids_can_be_kept_to_the_32_bits_that_cnes_sends_back() {
         let mut header = request.header().reply(Stage::RequestResponse);
         header.set_transaction_id((header.transaction_id() as i32).into());
         let response = Message::new(header, request.data().clone());
-        raw.put(&packets(&mut writer(&Mappings::default()), &response).unwrap())
-            .await;
+        raw.put(&packets(&mut writer(&Mappings::default()), &response).unwrap()).await;
     };
     tokio::join!(echo_blob(&client, 3), answer).0.unwrap();
 }

@@ -6,10 +6,7 @@ use crate::{reader::Seen, support::*};
 
 /// A sound REQUEST behind its qualifier.
 pub(crate) fn framed(transaction_id: i64) -> Vec<u8> {
-    let sent = packets(
-        &mut writer(&Mappings::default()),
-        &request(transaction_id, hex("010107")),
-    );
+    let sent = packets(&mut writer(&Mappings::default()), &request(transaction_id, hex("010107")));
     [&hex("00f8"), &sent.unwrap()[0].octets()[..]].concat()
 }
 

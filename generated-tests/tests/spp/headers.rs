@@ -31,21 +31,14 @@ async fn a_field_whose_flag_is_off_reads_as_the_stand_in_of_the_primary_applicat
         (Domain, 0xfd),
         (AuthenticationId, 0xfe),
     ];
-    for (packet_type, (field, flags)) in [PacketType::Tc, PacketType::Tm]
-        .into_iter()
-        .flat_map(|ty| fields.map(|field| (ty, field)))
+    for (packet_type, (field, flags)) in
+        [PacketType::Tc, PacketType::Tm].into_iter().flat_map(|ty| fields.map(|field| (ty, field)))
     {
-        let provider = with_stand_ins
-            .clone()
-            .with_packet_type(packet_type)
-            .with_flag(field, false);
+        let provider = with_stand_ins.clone().with_packet_type(packet_type).with_flag(field, false);
         let mappings = Mappings::default().with("248/2".parse().unwrap(), provider);
         let (mut raw, spp) = Raw::new("248/2", &mappings);
         let context = context(spp).build();
-        context
-            .serve(Listen::new(PROVIDER).authentication_id([1]), echo())
-            .await
-            .unwrap();
+        context.serve(Listen::new(PROVIDER).authentication_id([1]), echo()).await.unwrap();
         let mut sent = request(1, vec![0]).header().clone();
         sent.set_priority(5)
             .set_network_zone("zone")
@@ -59,17 +52,9 @@ async fn a_field_whose_flag_is_off_reads_as_the_stand_in_of_the_primary_applicat
         // A TC response has the consumer's mapping, which has no stand-ins.
         let (header, is_tm) = (segment.header(), packet_type == PacketType::Tm);
         let pick = |own, values: [&str; 3]| {
-            values[if own == field {
-                1 + usize::from(is_tm)
-            } else {
-                0
-            }]
-            .to_string()
+            values[if own == field { 1 + usize::from(is_tm) } else { 0 }].to_string()
         };
-        assert_eq!(
-            header.priority().to_string(),
-            pick(Priority, ["5", "0", "4294967295"])
-        );
+        assert_eq!(header.priority().to_string(), pick(Priority, ["5", "0", "4294967295"]));
         assert_eq!(
             header.network_zone().to_string(),
             pick(NetworkZone, ["zone", "", "stand-in zone"])
@@ -79,11 +64,7 @@ async fn a_field_whose_flag_is_off_reads_as_the_stand_in_of_the_primary_applicat
             pick(SessionName, ["name", "", "stand-in name"])
         );
         assert_eq!(
-            header
-                .domain()
-                .iter()
-                .map(|part| part.as_str())
-                .collect::<String>(),
+            header.domain().iter().map(|part| part.as_str()).collect::<String>(),
             pick(Domain, ["a", "", "standin"])
         );
         assert_eq!(
@@ -99,10 +80,7 @@ async fn a_field_whose_flag_is_off_reads_as_the_stand_in_of_the_primary_applicat
 fn one_message_can_leave_a_field_out() {
     let mut header = request(1, Vec::new()).header().clone();
     header.omit(OptionalField::Domain).omit(OptionalField::From);
-    let sent = packets(
-        &mut writer(&Mappings::default()),
-        &Message::new(header, [][..].into()),
-    );
+    let sent = packets(&mut writer(&Mappings::default()), &Message::new(header, [][..].into()));
     assert_eq!(seen(&sent.unwrap()[0]).flags, 0xfd);
 }
 
@@ -133,39 +111,22 @@ async fn subscriptions_without_ids_are_told_apart_by_their_transaction() {
     let mut publication = publisher.watch(KeySet::all()).await.unwrap();
     for (key, count, subscription) in [("a", Some(1), &mut a), ("b", Some(2), &mut b)] {
         publication.publish(key, Reading { count }).await.unwrap();
-        assert_eq!(
-            soon(subscription.next()).await.unwrap().unwrap().body,
-            Some(Reading { count })
-        );
+        assert_eq!(soon(subscription.next()).await.unwrap().unwrap().body, Some(Reading { count }));
     }
 }
 
 #[tokio::test]
 async fn every_qos_level_and_session_is_carried() {
-    let levels = [
-        QoSLevel::Besteffort,
-        QoSLevel::Assured,
-        QoSLevel::Queued,
-        QoSLevel::Timely,
-    ];
-    let sessions = [
-        SessionType::Live,
-        SessionType::Simulation,
-        SessionType::Replay,
-    ];
+    let levels = [QoSLevel::Besteffort, QoSLevel::Assured, QoSLevel::Queued, QoSLevel::Timely];
+    let sessions = [SessionType::Live, SessionType::Simulation, SessionType::Replay];
     for (level, qos) in levels.into_iter().zip(0..) {
         for (session, number) in sessions.into_iter().zip(0..) {
-            let destination = Destination::new(PROVIDER)
-                .qos_level(level)
-                .session(session, "s");
+            let destination = Destination::new(PROVIDER).qos_level(level).session(session, "s");
             let seen = through_both(false, destination, async |client| {
                 echo_blob(client, 1).await.unwrap()
             })
             .await;
-            assert_eq!(
-                seen.map(|packet| (packet.qos, packet.session)),
-                [(qos, number); 2]
-            );
+            assert_eq!(seen.map(|packet| (packet.qos, packet.session)), [(qos, number); 2]);
         }
     }
 }
@@ -178,16 +139,10 @@ async fn a_uri_that_is_not_of_the_standards_form_is_an_internal_error() {
     let (_raw, spp) = Raw::new("247/1", &Mappings::default());
     let (context, mut writer) = (context(spp).build(), writer(&Mappings::default()));
     let mut send = |from, to| {
-        packets(
-            &mut writer,
-            &Message::new(header(&TELL, Stage::Send, from, to), [][..].into()),
-        )
+        packets(&mut writer, &Message::new(header(&TELL, Stage::Send, from, to), [][..].into()))
     };
     for uri in invalid.split(',').chain(["", "247/1", "maltcp:247/1"]) {
-        let mut errors = vec![
-            send(uri, PROVIDER).unwrap_err(),
-            send(CONSUMER, uri).unwrap_err(),
-        ];
+        let mut errors = vec![send(uri, PROVIDER).unwrap_err(), send(CONSUMER, uri).unwrap_err()];
         if uri.starts_with("malspp:") {
             errors.push(connect(&context, uri).await.unwrap_err());
             errors.push(context.serve(uri, echo()).await.unwrap_err());
@@ -213,9 +168,7 @@ async fn a_uri_that_is_not_of_the_standards_form_is_an_internal_error() {
 async fn mal_v3_is_refused_by_name() {
     use generated_tests::rig::{Probe, V3};
     let (_raw, spp) = Raw::new("247/1", &Mappings::default());
-    let client = Client::connect(&context(spp).build(), V3::SERVICE, PROVIDER)
-        .await
-        .unwrap();
+    let client = Client::connect(&context(spp).build(), V3::SERVICE, PROVIDER).await.unwrap();
     assert_says(
         &V3::send(&client, "x").await.unwrap_err(),
         "MAL/SPP carries MAL v1, and not MAL v3",

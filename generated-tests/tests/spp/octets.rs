@@ -17,10 +17,7 @@ pub(crate) struct Octets {
 
 impl Octets {
     pub(crate) fn new(set: Set) -> Self {
-        Self {
-            set,
-            octets: Vec::new(),
-        }
+        Self { set, octets: Vec::new() }
     }
 
     pub(crate) fn hex(mut self, text: &str) -> Self {
@@ -69,19 +66,14 @@ impl Octets {
 
     pub(crate) fn list<T: Copy>(self, entries: &[T], entry: impl Fn(Self, T) -> Self) -> Self {
         let counted = self.uinteger(entries.len());
-        entries
-            .iter()
-            .fold(counted, |octets, each| entry(octets.present(), *each))
+        entries.iter().fold(counted, |octets, each| entry(octets.present(), *each))
     }
 
     /// An update list of a PUBLISH.
     pub(crate) fn sized<T: Copy>(self, entries: &[T], entry: impl Fn(Self, T) -> Self) -> Self {
         self.list(entries, |octets, each| {
             let update = entry(Self::new(octets.set), each).octets;
-            update
-                .iter()
-                .copied()
-                .fold(octets.uinteger(update.len()), Self::octet)
+            update.iter().copied().fold(octets.uinteger(update.len()), Self::octet)
         })
     }
 
@@ -89,10 +81,7 @@ impl Octets {
         let octets = self.present().text(first);
         match second {
             None => octets.null(),
-            Some(long) => octets
-                .present()
-                .either("", "00000000")
-                .integer(long as usize),
+            Some(long) => octets.present().either("", "00000000").integer(long as usize),
         }
         .null()
         .null()

@@ -47,10 +47,7 @@ fn scripted() -> Handlers {
 /// Runs the operation with this number to its end.
 async fn call(consumer: &Consumer, operation: u16, kind: StepKind) -> Result<(), MalError> {
     let script = Script {
-        steps: Some(vec![Some(Step {
-            kind: Some(kind),
-            error: None,
-        })]),
+        steps: Some(vec![Some(Step { kind: Some(kind), error: None })]),
         ..Default::default()
     };
     let response = match operation {
@@ -91,9 +88,8 @@ async fn every_stage_and_error_of_the_other_patterns_has_its_packet_in_each_pair
         bench.remote.serve(listen, scripted()).await.unwrap();
         // The second is unknown in an application that exists.
         for to in [provider, (provider.0, Some(2)), NOWHERE] {
-            let consumer = Consumer::connect(&bench.local, destination(to, CONSUMER_ID))
-                .await
-                .unwrap();
+            let consumer =
+                Consumer::connect(&bench.local, destination(to, CONSUMER_ID)).await.unwrap();
             for (operation, kind, sdu_types) in cases {
                 bench.begin_step();
                 let outcome = soon(call(&consumer, operation, kind)).await;
@@ -101,10 +97,7 @@ async fn every_stage_and_error_of_the_other_patterns_has_its_packet_in_each_pair
                     Expected::call(sdu_types[0], operation, bench.apps.0, to, CONSUMER_ID);
                 let script = |body: Octets| {
                     let body = body.hex("01 000000000000000000 01");
-                    body.list(&[kind as u8], |body, kind| {
-                        body.present().octet(kind).null()
-                    })
-                    .null()
+                    body.list(&[kind as u8], |body, kind| body.present().octet(kind).null()).null()
                 };
                 let request = bench.expect(expected, script).await;
                 let replies = &sdu_types[1..];
@@ -125,15 +118,7 @@ async fn every_stage_and_error_of_the_other_patterns_has_its_packet_in_each_pair
                         10 => body.present().integer(300),
                         _ => body.present().text("done"),
                     };
-                    bench
-                        .expect(
-                            Expected {
-                                is_error,
-                                ..expected
-                            },
-                            body,
-                        )
-                        .await;
+                    bench.expect(Expected { is_error, ..expected }, body).await;
                 }
             }
         }

@@ -21,10 +21,7 @@ const UPDATES: [(usize, UpdateType, u8); 4] = [
 ];
 
 pub(crate) fn entity_key((first, second): Key) -> EntityKey {
-    EntityKey {
-        second_sub_key: second,
-        ..first.into()
-    }
+    EntityKey { second_sub_key: second, ..first.into() }
 }
 
 /// A consumer of one provider.
@@ -38,11 +35,7 @@ impl Driver {
     pub(crate) async fn new(bench: &Bench, provider: End, broker: End, with_any: bool) -> Self {
         let destination = destination(provider, CONSUMER_ID).broker(uri(broker));
         let consumer = Consumer::connect(&bench.local, destination).await.unwrap();
-        Self {
-            consumer,
-            provider,
-            with_any,
-        }
+        Self { consumer, provider, with_any }
     }
 
     /// Checks the SUBMIT. Its acknowledgement is left, as it must follow what the order causes.
@@ -54,34 +47,21 @@ impl Driver {
     ) -> Seen {
         let expected = Expected::call(1, operation, bench.apps.0, self.provider, CONSUMER_ID);
         let inherited = |body: Octets| {
-            body.present()
-                .hex("00 00 00 00 00 00")
-                .present()
-                .octet(self.with_any.into())
+            body.present().hex("00 00 00 00 00 00").present().octet(self.with_any.into())
         };
         bench.expect(expected, |body| rest(inherited(body))).await
     }
 
     pub(crate) async fn register(&self, bench: &mut Bench, key: Key) -> Seen {
         let (with_any, keys) = (Some(self.with_any), Some(vec![Some(entity_key(key))]));
-        soon(self.consumer.register(RegisterOrder {
-            with_any,
-            keys,
-            ..Default::default()
-        }))
-        .await
-        .unwrap();
-        self.sent(bench, 110, |body| {
-            body.present().list(&[key], Octets::key).null()
-        })
-        .await
+        soon(self.consumer.register(RegisterOrder { with_any, keys, ..Default::default() }))
+            .await
+            .unwrap();
+        self.sent(bench, 110, |body| body.present().list(&[key], Octets::key).null()).await
     }
 
     pub(crate) async fn deregister(&self, bench: &mut Bench) -> Seen {
-        let order = DeregisterOrder {
-            with_any: Some(self.with_any),
-            ..Default::default()
-        };
+        let order = DeregisterOrder { with_any: Some(self.with_any), ..Default::default() };
         soon(self.consumer.deregister(order)).await.unwrap();
         self.sent(bench, 111, |body| body.null().null()).await
     }
@@ -94,9 +74,7 @@ impl Driver {
             update_type,
             key: entity_key(key),
         };
-        let reading = |&(count, ..): &(usize, _, _)| Reading {
-            count: Some(count as i32),
-        };
+        let reading = |&(count, ..): &(usize, _, _)| Reading { count: Some(count as i32) };
         let (updates, refused) = (&UPDATES[..count], key.0 == "B");
         let order = PublishOrder {
             with_any: Some(self.with_any),
@@ -108,15 +86,8 @@ impl Driver {
         soon(self.consumer.publish(order)).await.unwrap();
         let rest = |body: Octets| {
             let body = self.headers(body.present(), key, count).present();
-            let body = body
-                .list(&[1, 2, 3, 4][..count], Octets::reading)
-                .null()
-                .null();
-            if refused {
-                body.present().list(&[key], Octets::key)
-            } else {
-                body.null()
-            }
+            let body = body.list(&[1, 2, 3, 4][..count], Octets::reading).null().null();
+            if refused { body.present().list(&[key], Octets::key) } else { body.null() }
         };
         self.sent(bench, 108, rest).await
     }
@@ -131,7 +102,5 @@ impl Driver {
 }
 
 pub(crate) async fn acknowledged(bench: &mut Bench, submit: &Seen) {
-    bench
-        .expect_empty(Expected::reply(submit, 2, PROVIDER_ID))
-        .await;
+    bench.expect_empty(Expected::reply(submit, 2, PROVIDER_ID)).await;
 }

@@ -57,22 +57,11 @@ async fn procedure(pairing: Pairing) {
     let (bench, [Side { app: local, .. }, Side { app: remote, .. }]) = (&mut owned, pairing);
     let (shared, private, sharing) = ((local, Some(0)), (remote, Some(1)), (remote, Some(2)));
     let listen = |end, id| Listen::new(uri(end)).authentication_id(id);
-    bench
-        .local
-        .serve_broker(listen(shared, BROKER_ID))
-        .await
-        .unwrap();
+    bench.local.serve_broker(listen(shared, BROKER_ID)).await.unwrap();
     for (provider, broker) in [(private, private), (sharing, shared)] {
-        let endpoint = bench
-            .remote
-            .listen(listen(provider, PROVIDER_ID))
-            .await
-            .unwrap();
+        let endpoint = bench.remote.listen(listen(provider, PROVIDER_ID)).await.unwrap();
         let publisher = Publisher::connect(&bench.remote, destination(broker, PROVIDER_ID)).await;
-        endpoint.add(provider::service(Driven::new(
-            publisher.unwrap(),
-            provider == broker,
-        )));
+        endpoint.add(provider::service(Driven::new(publisher.unwrap(), provider == broker)));
     }
     steps_1_to_6_with_the_private_broker(bench, private).await;
     steps_1_to_6_with_the_shared_broker(bench, sharing, shared).await;
@@ -92,23 +81,16 @@ fn filter(id: &str, keys: &[Key]) -> Filter<EntityKey> {
 }
 
 fn subscription(body: Octets, id: &str, keys: &[Key]) -> Octets {
-    body.text(id).list(keys, |body, key| {
-        body.null().hex("00 00 00 00").list(&[key], Octets::key)
-    })
+    body.text(id).list(keys, |body, key| body.null().hex("00 00 00 00").list(&[key], Octets::key))
 }
 
 fn reading(count: usize) -> Reading {
-    Reading {
-        count: Some(count as i32),
-    }
+    Reading { count: Some(count as i32) }
 }
 
 #[track_caller]
 fn assert_remote(error: &MalError, code: StandardError) {
-    assert!(
-        error.is(code) && error.is_remote() && error.extra().is_none(),
-        "{error}"
-    );
+    assert!(error.is(code) && error.is_remote() && error.extra().is_none(), "{error}");
 }
 
 async fn steps_1_to_6_with_the_private_broker(bench: &mut Bench, provider: End) {
@@ -118,34 +100,21 @@ async fn steps_1_to_6_with_the_private_broker(bench: &mut Bench, provider: End) 
     acknowledged(bench, &order).await;
 
     bench.begin_step();
-    let mut updates = soon(driver.consumer.watch(filter("sub1", &[A])))
-        .await
-        .unwrap();
+    let mut updates = soon(driver.consumer.watch(filter("sub1", &[A]))).await.unwrap();
     let expected = Expected::call(12, 105, bench.apps.0, provider, CONSUMER_ID);
-    let register = bench
-        .expect(expected, |body| subscription(body, "sub1", &[A]))
-        .await;
-    bench
-        .expect_empty(Expected::reply(&register, 13, PROVIDER_ID))
-        .await;
+    let register = bench.expect(expected, |body| subscription(body, "sub1", &[A])).await;
+    bench.expect_empty(Expected::reply(&register, 13, PROVIDER_ID)).await;
 
     bench.begin_step();
     let order = driver.publish(bench, A, 4).await;
     let notify = |body: Octets| {
         let fixed = "00000004 010100000001 010100000002 010100000003 010100000004";
-        driver
-            .headers(body.text("sub1"), A, 4)
-            .either("04 010102 010104 010106 010108", fixed)
+        driver.headers(body.text("sub1"), A, 4).either("04 010102 010104 010106 010108", fixed)
     };
-    bench
-        .expect(Expected::reply(&register, 17, PROVIDER_ID), notify)
-        .await;
+    bench.expect(Expected::reply(&register, 17, PROVIDER_ID), notify).await;
     acknowledged(bench, &order).await;
     for count in COUNTS {
-        assert_eq!(
-            soon(updates.next()).await.unwrap().unwrap().body,
-            Some(reading(count))
-        );
+        assert_eq!(soon(updates.next()).await.unwrap().unwrap().body, Some(reading(count)));
     }
 
     bench.begin_step();
@@ -156,9 +125,7 @@ async fn steps_1_to_6_with_the_private_broker(bench: &mut Bench, provider: End) 
     soon(updates.deregister()).await.unwrap();
     let ids = |body: Octets| body.either("01 01 04 73756231", "00000001 01 00000004 73756231");
     let deregister = bench.expect(Expected::after(&register, 18), ids).await;
-    bench
-        .expect_empty(Expected::reply(&deregister, 19, PROVIDER_ID))
-        .await;
+    bench.expect_empty(Expected::reply(&deregister, 19, PROVIDER_ID)).await;
     assert!(updates.next().await.is_none());
 
     bench.begin_step();
@@ -172,12 +139,8 @@ async fn publisher_registers(bench: &mut Bench, driver: &Driver, broker: End, ke
     let order = driver.register(bench, key).await;
     let operation = if driver.with_any { 118 } else { 105 };
     let expected = Expected::call(14, operation, bench.apps.1, broker, PROVIDER_ID);
-    let register = bench
-        .expect(expected, |body| body.list(&[key], Octets::key))
-        .await;
-    bench
-        .expect_empty(Expected::reply(&register, 15, BROKER_ID))
-        .await;
+    let register = bench.expect(expected, |body| body.list(&[key], Octets::key)).await;
+    bench.expect_empty(Expected::reply(&register, 15, BROKER_ID)).await;
     acknowledged(bench, &order).await;
     register
 }
@@ -186,22 +149,14 @@ async fn publisher_deregisters(bench: &mut Bench, driver: &Driver, register: &Se
     bench.begin_step();
     let order = driver.deregister(bench).await;
     // The procedure leaves its transaction id open. The runtime repeats that of the registration.
-    let expected = Expected {
-        sdu_type: 20,
-        ..publish(register)
-    };
+    let expected = Expected { sdu_type: 20, ..publish(register) };
     let deregister = bench.expect_empty(expected).await;
-    bench
-        .expect_empty(Expected::reply(&deregister, 21, BROKER_ID))
-        .await;
+    bench.expect_empty(Expected::reply(&deregister, 21, BROKER_ID)).await;
     acknowledged(bench, &order).await;
 }
 
 fn publish(register: &Seen) -> Expected {
-    Expected {
-        transaction: Some(register.transaction),
-        ..Expected::after(register, 16)
-    }
+    Expected { transaction: Some(register.transaction), ..Expected::after(register, 16) }
 }
 
 async fn steps_1_to_6_with_the_shared_broker(bench: &mut Bench, provider: End, broker: End) {
@@ -209,43 +164,28 @@ async fn steps_1_to_6_with_the_shared_broker(bench: &mut Bench, provider: End, b
     let register = publisher_registers(bench, &driver, broker, A).await;
 
     // The subscriber and the broker have one transport, so no packet leaves it.
-    let mut updates = soon(driver.consumer.watch(filter("sub1", &[A])))
-        .await
-        .unwrap();
+    let mut updates = soon(driver.consumer.watch(filter("sub1", &[A]))).await.unwrap();
 
     bench.begin_step();
     let order = driver.publish(bench, A, 4).await;
-    let body = |body| {
-        driver
-            .headers(body, A, 4)
-            .either(SIZED_IN_SET_A, SIZED_IN_SET_B)
-    };
+    let body = |body| driver.headers(body, A, 4).either(SIZED_IN_SET_A, SIZED_IN_SET_B);
     bench.expect(publish(&register), body).await;
     acknowledged(bench, &order).await;
     for count in COUNTS {
         let update = soon(updates.next()).await.unwrap().unwrap();
-        assert_eq!(
-            (update.body, update.source()),
-            (Some(reading(count)), Some(&*uri(provider)))
-        );
+        assert_eq!((update.body, update.source()), (Some(reading(count)), Some(&*uri(provider))));
     }
 
     bench.begin_step();
     let b = ("B", None);
     let order = driver.publish(bench, b, 1).await;
     bench
-        .expect(publish(&register), |body| {
-            driver.headers(body, b, 1).sized(&[1], Octets::reading)
-        })
+        .expect(publish(&register), |body| driver.headers(body, b, 1).sized(&[1], Octets::reading))
         .await;
     let unknown = |body: Octets| {
-        body.either("8e8004", "0001000e")
-            .hex("01 0001000001ffffe7")
-            .list(&[b], Octets::key)
+        body.either("8e8004", "0001000e").hex("01 0001000001ffffe7").list(&[b], Octets::key)
     };
-    bench
-        .expect(Expected::reply(&register, 16, BROKER_ID).error(), unknown)
-        .await;
+    bench.expect(Expected::reply(&register, 16, BROKER_ID).error(), unknown).await;
     acknowledged(bench, &order).await;
 
     soon(updates.deregister()).await.unwrap();
@@ -256,21 +196,14 @@ async fn steps_1_to_6_with_the_shared_broker(bench: &mut Bench, provider: End, b
 async fn steps_7_to_9_with_the_error_broker(bench: &mut Bench, provider: End) {
     let (local, end) = (bench.apps.0, (bench.apps.1, Some(BY_HAND)));
     let (tap, writer) = (bench.taps.1.clone(), writer(&bench.mappings));
-    let mut broker = ByHand {
-        tap,
-        writer,
-        end,
-        authentication_id: BROKER_ID,
-    };
+    let mut broker = ByHand { tap, writer, end, authentication_id: BROKER_ID };
     let driver = Driver::new(bench, provider, end, false).await;
     let call = |sdu_type| Expected::call(sdu_type, 105, local, end, CONSUMER_ID);
 
     bench.begin_step();
     let id = "subscriptionRaisingError";
     let (refused, ()) = tokio::join!(soon(driver.consumer.watch(filter(id, &[]))), async {
-        let register = bench
-            .expect(call(12), |body| subscription(body, id, &[]))
-            .await;
+        let register = bench.expect(call(12), |body| subscription(body, id, &[])).await;
         broker.fail(bench, &register, Stage::RegisterAck, 13).await;
     });
     assert_remote(&refused.unwrap_err(), StandardError::Internal);
@@ -278,21 +211,9 @@ async fn steps_7_to_9_with_the_error_broker(bench: &mut Bench, provider: End) {
     bench.begin_step();
     let id = "subscription";
     let (updates, register) = tokio::join!(soon(driver.consumer.watch(filter(id, &[]))), async {
-        let register = bench
-            .expect(call(12), |body| subscription(body, id, &[]))
-            .await;
-        broker
-            .send(
-                Stage::RegisterAck,
-                register.from(),
-                register.transaction,
-                false,
-                &(),
-            )
-            .await;
-        bench
-            .expect_empty(Expected::reply(&register, 13, BROKER_ID))
-            .await;
+        let register = bench.expect(call(12), |body| subscription(body, id, &[])).await;
+        broker.send(Stage::RegisterAck, register.from(), register.transaction, false, &()).await;
+        bench.expect_empty(Expected::reply(&register, 13, BROKER_ID)).await;
         register
     });
     let order = driver.publish(bench, A, 0).await;
@@ -304,50 +225,35 @@ async fn steps_7_to_9_with_the_error_broker(bench: &mut Bench, provider: End) {
     );
 
     bench.begin_step();
-    let publisher = Publisher::connect(&bench.local, destination(end, CONSUMER_ID))
-        .await
-        .unwrap();
+    let publisher = Publisher::connect(&bench.local, destination(end, CONSUMER_ID)).await.unwrap();
     let (refused, ()) = tokio::join!(soon(publisher.watch(KeySet::patterns([]))), async {
         let register = bench.expect(call(14), |body| body.uinteger(0)).await;
-        broker
-            .fail(bench, &register, Stage::PublishRegisterAck, 15)
-            .await;
+        broker.fail(bench, &register, Stage::PublishRegisterAck, 15).await;
     });
     assert_remote(&refused.unwrap_err(), StandardError::Internal);
 }
 
 async fn steps_10_and_11_with_abstract_updates(bench: &mut Bench, provider: End, broker: End) {
-    let (driver, any_second) = (
-        Driver::new(bench, provider, broker, true).await,
-        ("A", Some(0)),
-    );
+    let (driver, any_second) = (Driver::new(bench, provider, broker, true).await, ("A", Some(0)));
     for key in [A, ("A", Some(1))] {
         let register = publisher_registers(bench, &driver, broker, any_second).await;
-        let mut updates = soon(driver.consumer.watch_any(filter("sub1", &[any_second])))
-            .await
-            .unwrap();
+        let mut updates =
+            soon(driver.consumer.watch_any(filter("sub1", &[any_second]))).await.unwrap();
 
         bench.begin_step();
         let order = driver.publish(bench, key, 4).await;
         let body = |body| {
-            let body = driver
-                .headers(body, key, 4)
-                .either(SIZED_IN_SET_A, SIZED_IN_SET_B);
+            let body = driver.headers(body, key, 4).either(SIZED_IN_SET_A, SIZED_IN_SET_B);
             match key.1 {
-                None => body
-                    .hex("0064000101fffff8")
-                    .either(SIZED_IN_SET_A, SIZED_IN_SET_B),
+                None => body.hex("0064000101fffff8").either(SIZED_IN_SET_A, SIZED_IN_SET_B),
                 Some(_) => body.hex("0001000001fffff5").sized(&COUNTS, Octets::integer),
             }
         };
         bench.expect(publish(&register), body).await;
         acknowledged(bench, &order).await;
         for count in COUNTS {
-            let any = if key == A {
-                Element::new(reading(count))
-            } else {
-                Element::new(count as i32)
-            };
+            let any =
+                if key == A { Element::new(reading(count)) } else { Element::new(count as i32) };
             let update = soon(updates.next()).await.unwrap().unwrap();
             assert_eq!(update.body, (Some(reading(count)), Some(any)));
         }
@@ -360,75 +266,36 @@ async fn steps_10_and_11_with_abstract_updates(bench: &mut Bench, provider: End,
 async fn step_12_with_an_unknown_uri(bench: &mut Bench) {
     async fn refused(bench: &mut Bench, request: Seen) {
         let expected = Expected::reply(&request, request.sdu_type + 1, CONSUMER_ID).error();
-        bench
-            .expect(expected, |body| body.either("83800400", "0001000300"))
-            .await;
+        bench.expect(expected, |body| body.either("83800400", "0001000300")).await;
     }
     bench.begin_step();
     let (local, nowhere) = (bench.apps.0, || destination(NOWHERE, CONSUMER_ID));
     let call = |sdu_type| Expected::call(sdu_type, 105, local, NOWHERE, CONSUMER_ID);
 
     let consumer = Consumer::connect(&bench.local, nowhere()).await.unwrap();
-    let error = soon(consumer.watch(filter("sub1", &[A])))
-        .await
-        .unwrap_err();
+    let error = soon(consumer.watch(filter("sub1", &[A]))).await.unwrap_err();
     assert_remote(&error, StandardError::DestinationUnknown);
-    let request = bench
-        .expect(call(12), |body| subscription(body, "sub1", &[A]))
-        .await;
+    let request = bench.expect(call(12), |body| subscription(body, "sub1", &[A])).await;
     refused(bench, request).await;
 
     let publisher = Publisher::connect(&bench.local, nowhere()).await.unwrap();
-    let error = soon(publisher.watch(KeySet::patterns([entity_key(A)])))
-        .await
-        .unwrap_err();
+    let error = soon(publisher.watch(KeySet::patterns([entity_key(A)]))).await.unwrap_err();
     assert_remote(&error, StandardError::DestinationUnknown);
-    let request = bench
-        .expect(call(14), |body| body.list(&[A], Octets::key))
-        .await;
+    let request = bench.expect(call(14), |body| body.list(&[A], Octets::key)).await;
     refused(bench, request).await;
 
     // A consumer of the runtime deregisters only what has been registered.
-    let (tap, writer, end) = (
-        bench.taps.0.clone(),
-        writer(&bench.mappings),
-        (local, Some(BY_HAND)),
-    );
-    let mut caller = ByHand {
-        tap,
-        writer,
-        end,
-        authentication_id: CONSUMER_ID,
-    };
-    caller
-        .send(Stage::PublishDeregister, NOWHERE, 1, false, &())
-        .await;
-    let request = bench
-        .expect_empty(Expected {
-            from: end,
-            ..call(20)
-        })
-        .await;
+    let (tap, writer, end) =
+        (bench.taps.0.clone(), writer(&bench.mappings), (local, Some(BY_HAND)));
+    let mut caller = ByHand { tap, writer, end, authentication_id: CONSUMER_ID };
+    caller.send(Stage::PublishDeregister, NOWHERE, 1, false, &()).await;
+    let request = bench.expect_empty(Expected { from: end, ..call(20) }).await;
     refused(bench, request).await;
 
     caller
-        .send(
-            Stage::Deregister,
-            NOWHERE,
-            2,
-            false,
-            &vec![mal_runtime::Identifier::from("sub1")],
-        )
+        .send(Stage::Deregister, NOWHERE, 2, false, &vec![mal_runtime::Identifier::from("sub1")])
         .await;
     let ids = |body: Octets| body.list(&["sub1"], Octets::text);
-    let request = bench
-        .expect(
-            Expected {
-                from: end,
-                ..call(18)
-            },
-            ids,
-        )
-        .await;
+    let request = bench.expect(Expected { from: end, ..call(18) }, ids).await;
     refused(bench, request).await;
 }

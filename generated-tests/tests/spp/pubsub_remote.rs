@@ -26,11 +26,7 @@ pub(crate) struct Driven {
 
 impl Driven {
     pub(crate) fn new(publisher: Publisher, has_private_broker: bool) -> Self {
-        Self {
-            publisher,
-            has_private_broker,
-            registered: Mutex::default(),
-        }
+        Self { publisher, has_private_broker, registered: Mutex::default() }
     }
 }
 
@@ -53,24 +49,19 @@ impl Provider for Driven {
 
     async fn publish(&self, _: Call, order: Option<PublishOrder>) -> Outcome {
         let order = order.unwrap();
-        let pairs = present(order.headers)
-            .into_iter()
-            .zip(present(order.readings));
+        let pairs = present(order.headers).into_iter().zip(present(order.readings));
         fn update<B>(header: mal_runtime::v1::UpdateHeader, body: B) -> Update<EntityKey, B>
         where
             B: mal_runtime::IntoPart<B>,
         {
             let update = Update::new(header.key, body).with_source(header.source_uri);
-            update
-                .with_timestamp(header.timestamp)
-                .with_update_type(header.update_type)
+            update.with_timestamp(header.timestamp).with_update_type(header.update_type)
         }
         match &mut *self.registered.lock().await {
             None => assert_eq!(pairs.len(), 0),
             Some((Registered::Plain(publication), patterns)) => {
-                let updates: Vec<_> = pairs
-                    .map(|(header, reading)| update(header, Some(reading)))
-                    .collect();
+                let updates: Vec<_> =
+                    pairs.map(|(header, reading)| update(header, Some(reading))).collect();
                 publication.publish_all(updates).await?;
                 if order.refused_keys.is_some() {
                     let error = publication.next_error().await;
@@ -78,9 +69,7 @@ impl Provider for Driven {
                     assert_eq!(error.extra().unwrap().downcast(), order.refused_keys);
                 } else if self.has_private_broker {
                     // Once this is acknowledged, the broker has dealt with the updates.
-                    publication
-                        .replace(KeySet::patterns(patterns.clone()))
-                        .await?;
+                    publication.replace(KeySet::patterns(patterns.clone())).await?;
                 }
             }
             Some((Registered::WithAny(publication), _)) => {
@@ -91,9 +80,7 @@ impl Provider for Driven {
                     };
                     update(header, (Some(reading), Some(any)))
                 };
-                publication
-                    .publish_all(pairs.map(with_any).collect::<Vec<_>>())
-                    .await?;
+                publication.publish_all(pairs.map(with_any).collect::<Vec<_>>()).await?;
             }
         }
         Ok(())

@@ -18,11 +18,7 @@ pub(crate) type App = (u16, u16);
 
 impl Set {
     pub(crate) fn of(primary: App) -> Self {
-        if primary == (348, 4) {
-            Self::B
-        } else {
-            Self::A
-        }
+        if primary == (348, 4) { Self::B } else { Self::A }
     }
 }
 
@@ -56,10 +52,7 @@ pub(crate) struct Seen {
 impl Seen {
     /// Panics unless the versions, the secondary header flag and the length are right.
     pub(crate) fn read(qualifier: u16, packet: &[u8]) -> Self {
-        let mut at = Cursor {
-            rest: packet,
-            set: Set::A,
-        };
+        let mut at = Cursor { rest: packet, set: Set::A };
         let (identity, sequence, length) = (at.number(2), at.number(2), at.number(2));
         assert_eq!(identity >> 13, 0, "the packet's version");
         assert_eq!(identity >> 11 & 1, 1, "the secondary header flag");
@@ -100,25 +93,11 @@ impl Seen {
     }
 
     pub(crate) fn from(&self) -> (App, Option<u8>) {
-        (
-            if self.is_tc {
-                self.secondary
-            } else {
-                self.primary
-            },
-            self.source_id,
-        )
+        (if self.is_tc { self.secondary } else { self.primary }, self.source_id)
     }
 
     pub(crate) fn to(&self) -> (App, Option<u8>) {
-        (
-            if self.is_tc {
-                self.primary
-            } else {
-                self.secondary
-            },
-            self.destination_id,
-        )
+        (if self.is_tc { self.primary } else { self.secondary }, self.destination_id)
     }
 }
 
@@ -135,9 +114,7 @@ impl Cursor<'_> {
     }
 
     fn number(&mut self, length: usize) -> u64 {
-        self.take(length)
-            .iter()
-            .fold(0, |sum, octet| sum * 256 + u64::from(*octet))
+        self.take(length).iter().fold(0, |sum, octet| sum * 256 + u64::from(*octet))
     }
 
     fn short(&mut self) -> u16 {

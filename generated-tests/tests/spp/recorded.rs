@@ -22,22 +22,15 @@ fn all() -> Vec<Vector> {
 
 /// Gives the number of those that were decoded, and of those that were encoded too.
 fn both_ways(vectors: &[Vector], registry: &Registry) -> (usize, usize) {
-    vectors
-        .iter()
-        .for_each(|vector| vector.assert_decodes(registry));
+    vectors.iter().for_each(|vector| vector.assert_decodes(registry));
     let exact = vectors.iter().filter(|vector| vector.exact);
-    exact
-        .clone()
-        .for_each(|vector| vector.assert_encodes(registry));
+    exact.clone().for_each(|vector| vector.assert_encodes(registry));
     (vectors.len(), exact.count())
 }
 
 #[test]
 fn the_selected_messages_decode_and_the_exact_ones_encode() {
-    assert_eq!(
-        both_ways(&selected("frames-spp"), &our_registry()),
-        (211, 201)
-    );
+    assert_eq!(both_ways(&selected("frames-spp"), &our_registry()), (211, 201));
 }
 
 #[test]
@@ -55,9 +48,7 @@ fn our_specification_has_the_layout_of_the_test_beds() {
     for vector in all().iter().filter(|vector| vector.exact) {
         let (codec, message, mut body) = (vector.codec(&registry), vector.message(), Vec::new());
         let parts = codec.decode_parts(&message).expect(&vector.id);
-        codec
-            .encode_body(message.header(), &parts, &mut body)
-            .expect(&vector.id);
+        codec.encode_body(message.header(), &parts, &mut body).expect(&vector.id);
         assert_eq!(body, *message.body(), "{}", vector.id);
         operations.insert(message.header().operation());
     }
@@ -75,12 +66,7 @@ fn segment_counters_run_on_from_message_to_message_as_dlrs_do() {
     writer.resume(vectors[0].message().header(), 12, 0).unwrap();
     for vector in vectors {
         let ours = packets(&mut writer, &vector.message()).unwrap();
-        assert_eq!(
-            printable(&ours),
-            printable(&vector.packets()),
-            "{}",
-            vector.id
-        );
+        assert_eq!(printable(&ours), printable(&vector.packets()), "{}", vector.id);
     }
 }
 
@@ -88,10 +74,7 @@ fn segment_counters_run_on_from_message_to_message_as_dlrs_do() {
 #[tokio::test]
 async fn a_provider_gives_each_recorded_value_back_in_the_peers_octets() {
     let is_echo = |message: &Message| {
-        (
-            message.header().operation().service,
-            message.header().stage(),
-        ) == (2, Stage::Request)
+        (message.header().operation().service, message.header().stage()) == (2, Stage::Request)
     };
     let mut vectors = selected("frames-spp");
     vectors.retain(|vector| vector.exact && is_echo(&vector.message()));
@@ -100,10 +83,7 @@ async fn a_provider_gives_each_recorded_value_back_in_the_peers_octets() {
         let (request, mappings) = (vector.message(), vector.mappings());
         let (raw, spp) = Raw::new("1/1", &mappings);
         let context = context(spp).build();
-        context
-            .serve(request.header().uri_to(), echo())
-            .await
-            .expect(&vector.id);
+        context.serve(request.header().uri_to(), echo()).await.expect(&vector.id);
         raw.put(&vector.packets()).await;
         let mut joiner = Joiner::new(&mappings, &Limits::new());
         let response = loop {
@@ -112,12 +92,7 @@ async fn a_provider_gives_each_recorded_value_back_in_the_peers_octets() {
             }
         };
         assert_eq!(response.body(), request.body(), "{}", vector.id);
-        assert_eq!(
-            response.header().uri_to(),
-            request.header().uri_from(),
-            "{}",
-            vector.id
-        );
+        assert_eq!(response.header().uri_to(), request.header().uri_from(), "{}", vector.id);
     }
 }
 
@@ -126,11 +101,7 @@ fn every_truncated_header_is_an_error_with_an_offset() {
     for vector in selected("frames-spp") {
         let (mappings, packet) = (vector.mappings(), vector.packets().remove(0));
         let read = |octets| {
-            Segment::read(
-                &Packet::new(packet.qualifier(), octets),
-                &mappings,
-                &Limits::new(),
-            )
+            Segment::read(&Packet::new(packet.qualifier(), octets), &mappings, &Limits::new())
         };
         let whole = packet.octets().to_vec();
         assert_eq!(packet_length(&whole), Some(whole.len()));
@@ -140,11 +111,7 @@ fn every_truncated_header_is_an_error_with_an_offset() {
             if let Some(field) = length.checked_sub(7) {
                 cut[4..6].copy_from_slice(&(field as u16).to_be_bytes());
                 let error = read(cut).expect_err(&vector.id);
-                assert!(
-                    error.offset().is_some_and(|at| at <= length),
-                    "{}: {error}",
-                    vector.id
-                );
+                assert!(error.offset().is_some_and(|at| at <= length), "{}: {error}", vector.id);
             }
         }
     }

@@ -41,9 +41,7 @@ pub(crate) async fn connect(context: &Context, uri: &str) -> Result<Client, MalE
 }
 
 pub(crate) async fn echo_blob(client: &Client, length: usize) -> Result<(), MalError> {
-    let blob = Some(Blob::from(
-        (0..length).map(|at| (at % 251) as u8).collect::<Vec<_>>(),
-    ));
+    let blob = Some(Blob::from((0..length).map(|at| (at % 251) as u8).collect::<Vec<_>>()));
     let back: Option<Blob> = soon(client.request(&data::operations::ECHO_BLOB, &blob)).await?;
     assert!(back == blob);
     Ok(())
@@ -57,21 +55,13 @@ pub(crate) fn assert_says(error: &impl ToString, words: &str) {
 
 pub(crate) fn header(operation: &Operation, stage: Stage, from: &str, to: &str) -> Header {
     let mut header = Header::new(MalVersion::V1, operation.id(), stage);
-    header
-        .set_uri_from(from)
-        .set_uri_to(to)
-        .set_timestamp(Time::now());
+    header.set_uri_from(from).set_uri_to(to).set_timestamp(Time::now());
     header
 }
 
 /// A REQUEST to the provider, whose body need not be what the operation declares.
 pub(crate) fn request(transaction_id: i64, body: Vec<u8>) -> Message {
-    let mut header = header(
-        &data::operations::ECHO_BLOB,
-        Stage::Request,
-        CONSUMER,
-        PROVIDER,
-    );
+    let mut header = header(&data::operations::ECHO_BLOB, Stage::Request, CONSUMER, PROVIDER);
     header.set_transaction_id(transaction_id);
     Message::new(header, body.into())
 }
@@ -85,9 +75,7 @@ pub(crate) fn packets(
     message: &Message,
 ) -> Result<Vec<Packet>, MalError> {
     let mut packets = Vec::new();
-    writer
-        .write_message(message, &mut packets)
-        .map(|()| packets)
+    writer.write_message(message, &mut packets).map(|()| packets)
 }
 
 pub(crate) fn seen(packet: &Packet) -> Seen {
@@ -104,8 +92,7 @@ impl Joiner {
 
     pub(crate) fn outcome(&mut self, packet: &Packet, millis: u64) -> Reassembled {
         let segment = Segment::read(packet, &self.1, &Limits::new()).unwrap();
-        self.0
-            .add(segment, std::time::Duration::from_millis(millis))
+        self.0.add(segment, std::time::Duration::from_millis(millis))
     }
 
     /// The messages that these packets complete, if they come at this time.
@@ -134,10 +121,7 @@ impl Raw {
     pub(crate) fn new(application: &str, mappings: &Mappings) -> (Self, Spp) {
         let (link, other) = MemoryLink::pair();
         (
-            Self {
-                link,
-                writer: writer(mappings),
-            },
+            Self { link, writer: writer(mappings) },
             spp(application, other).mappings(mappings.clone()),
         )
     }

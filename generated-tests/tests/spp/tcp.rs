@@ -22,9 +22,7 @@ async fn read_packet(socket: &mut TcpStream, prefix: usize) -> Vec<u8> {
         prefix + 7 + usize::from(u16::from_be_bytes([octets[prefix + 4], octets[prefix + 5]])),
         0,
     );
-    soon(socket.read_exact(&mut octets[prefix + 6..]))
-        .await
-        .unwrap();
+    soon(socket.read_exact(&mut octets[prefix + 6..])).await.unwrap();
     octets
 }
 
@@ -38,11 +36,7 @@ async fn assert_answers(socket: &mut TcpStream, transaction_id: i64) {
 }
 
 async fn assert_closed(socket: &mut TcpStream) {
-    assert!(
-        !soon(socket.read(&mut [0]))
-            .await
-            .is_ok_and(|length| length > 0)
-    );
+    assert!(!soon(socket.read(&mut [0])).await.is_ok_and(|length| length > 0));
 }
 
 async fn tcp_provider(limits: Limits) -> (Context, SocketAddr) {
@@ -69,10 +63,7 @@ async fn a_bad_body_or_an_unknown_area_gets_an_error() {
     let context = context(spp).build();
     context.serve(PROVIDER, echo()).await.unwrap();
     let mut header = request(1, Vec::new()).header().clone();
-    header.set_operation(mal_runtime::schema::OperationId {
-        area: 999,
-        ..header.operation()
-    });
+    header.set_operation(mal_runtime::schema::OperationId { area: 999, ..header.operation() });
     // BAD_ENCODING twice, and UNSUPPORTED_AREA.
     for (message, number) in [
         (request(1, hex("017f")), "8c8004"),
@@ -81,10 +72,7 @@ async fn a_bad_body_or_an_unknown_area_gets_an_error() {
     ] {
         raw.send(&message).await;
         let reply = raw.next().await;
-        assert!(
-            reply.is_error && reply.body.starts_with(&hex(number)),
-            "{reply:?}"
-        );
+        assert!(reply.is_error && reply.body.starts_with(&hex(number)), "{reply:?}");
     }
 }
 
@@ -99,10 +87,7 @@ async fn packets_may_be_cut_anywhere_and_are_answered_after_a_half_close() {
     }
     socket.shutdown().await.unwrap();
     for transaction_id in [1, 2] {
-        assert_eq!(
-            unframed(&read_packet(&mut socket, 2).await).transaction,
-            transaction_id
-        );
+        assert_eq!(unframed(&read_packet(&mut socket, 2).await).transaction, transaction_id);
     }
     assert_closed(&mut socket).await;
 }
@@ -144,40 +129,26 @@ async fn a_shutdown_closes_the_connections() {
 #[tokio::test]
 async fn a_provider_that_dials_dials_again() {
     let listener = TcpListener::bind(LOOPBACK).await.unwrap();
-    let context = context(spp(
-        "248/2",
-        TcpLink::connect(listener.local_addr().unwrap().to_string()),
-    ))
-    .build();
+    let context =
+        context(spp("248/2", TcpLink::connect(listener.local_addr().unwrap().to_string()))).build();
     context.serve(PROVIDER, echo()).await.unwrap();
     for transaction_id in [1, 2] {
-        assert_answers(
-            &mut soon(listener.accept()).await.unwrap().0,
-            transaction_id,
-        )
-        .await;
+        assert_answers(&mut soon(listener.accept()).await.unwrap().0, transaction_id).await;
     }
 }
 
 #[tokio::test]
 async fn a_lost_connection_ends_its_calls_and_the_next_call_dials_again() {
     let listener = TcpListener::bind(LOOPBACK).await.unwrap();
-    let context = context(spp(
-        "247/1",
-        TcpLink::connect(listener.local_addr().unwrap().to_string()),
-    ))
-    .build();
+    let context =
+        context(spp("247/1", TcpLink::connect(listener.local_addr().unwrap().to_string()))).build();
     let client = connect(&context, PROVIDER).await.unwrap();
-    for (last_words, cause) in [
-        (&[][..], "the peer closed it"),
-        (&[0], "in the middle of a packet"),
-    ] {
+    for (last_words, cause) in
+        [(&[][..], "the peer closed it"), (&[0], "in the middle of a packet")]
+    {
         let (outcome, ()) = tokio::join!(echo_blob(&client, 1), async {
             let (mut socket, _) = soon(listener.accept()).await.unwrap();
-            assert_eq!(
-                unframed(&read_packet(&mut socket, 2).await).to(),
-                ((248, 2), Some(1))
-            );
+            assert_eq!(unframed(&read_packet(&mut socket, 2).await).to(), ((248, 2), Some(1)));
             socket.write_all(last_words).await.unwrap();
         });
         let error = outcome.unwrap_err();
@@ -210,19 +181,12 @@ async fn a_listening_consumer_calls_each_application_where_it_was_heard() {
     let mut providers = Vec::new();
     for application in ["248/2", "248/3"] {
         let provider = context(spp(application, TcpLink::connect(&address))).build();
-        provider
-            .serve(format!("malspp:{application}/1"), echo())
-            .await
-            .unwrap();
-        echo_blob(&connect(&provider, CONSUMER).await.unwrap(), 1)
-            .await
-            .unwrap();
+        provider.serve(format!("malspp:{application}/1"), echo()).await.unwrap();
+        echo_blob(&connect(&provider, CONSUMER).await.unwrap(), 1).await.unwrap();
         providers.push(provider);
     }
     for uri in ["malspp:248/2/1", "malspp:248/3/1"] {
-        echo_blob(&connect(&ground, uri).await.unwrap(), 1)
-            .await
-            .unwrap();
+        echo_blob(&connect(&ground, uri).await.unwrap(), 1).await.unwrap();
     }
 }
 
@@ -234,11 +198,7 @@ async fn consumers_with_the_same_uri_on_two_connections_are_kept_apart() {
     for _ in 0..2 {
         let context = context(spp("247/1", TcpLink::connect(address.to_string()))).build();
         let consumer = Consumer::connect(&context, broker.uri()).await.unwrap();
-        held.push(
-            soon(consumer.watch(Filter::all().id("same")))
-                .await
-                .unwrap(),
-        );
+        held.push(soon(consumer.watch(Filter::all().id("same"))).await.unwrap());
     }
     assert_eq!(broker.subscriptions(), 2);
 }
@@ -253,18 +213,12 @@ async fn under_opssat_packets_are_bare_and_those_of_others_are_ignored() {
     let (mut socket, _) = listener.accept().await.unwrap();
 
     let mut header = request(1, Vec::new()).header().clone();
-    let for_another = Message::new(
-        header.set_uri_to("malspp:247/101/1").clone(),
-        vec![0].into(),
-    );
-    let recorded = selected("frames-spp-deviant")
-        .into_iter()
-        .find(|vector| vector.id == "spp-dlr-opssat-1");
-    for packet in [
-        packets(&mut writer(&mappings), &for_another).unwrap(),
-        recorded.unwrap().packets(),
-    ]
-    .concat()
+    let for_another = Message::new(header.set_uri_to("malspp:247/101/1").clone(), vec![0].into());
+    let recorded =
+        selected("frames-spp-deviant").into_iter().find(|vector| vector.id == "spp-dlr-opssat-1");
+    for packet in
+        [packets(&mut writer(&mappings), &for_another).unwrap(), recorded.unwrap().packets()]
+            .concat()
     {
         socket.write_all(packet.octets()).await.unwrap();
     }

@@ -17,18 +17,10 @@ async fn no_bad_datagram_stops_a_udp_link() {
             true => UdpLink::connect(LOOPBACK, socket.local_addr().unwrap()).await,
             false => UdpLink::listen(LOOPBACK).await,
         };
-        socket
-            .connect(link.as_ref().unwrap().local_addr())
-            .await
-            .unwrap();
+        socket.connect(link.as_ref().unwrap().local_addr()).await.unwrap();
         let context = context(spp("248/2", link.unwrap())).build();
         context.serve(PROVIDER, echo()).await.unwrap();
-        let ill_framed = [
-            vec![],
-            vec![0],
-            framed(0)[..20].to_vec(),
-            framed(0).repeat(2),
-        ];
+        let ill_framed = [vec![], vec![0], framed(0)[..20].to_vec(), framed(0).repeat(2)];
         for (bad, transaction_id) in bad_packets().iter().chain(&ill_framed).zip(1..) {
             socket.send(bad).await.unwrap();
             socket.send(&framed(transaction_id)).await.unwrap();
@@ -42,13 +34,9 @@ async fn no_bad_datagram_stops_a_udp_link() {
 #[tokio::test]
 async fn a_link_of_bare_packets_refuses_another_qualifier() {
     let socket = UdpSocket::bind(LOOPBACK).await.unwrap();
-    let link = UdpLink::connect(LOOPBACK, socket.local_addr().unwrap())
-        .await
-        .unwrap();
+    let link = UdpLink::connect(LOOPBACK, socket.local_addr().unwrap()).await.unwrap();
     let context = context(spp("247/1", link.framing(Framing::Bare))).build();
-    let error = echo_blob(&connect(&context, PROVIDER).await.unwrap(), 1)
-        .await
-        .unwrap_err();
+    let error = echo_blob(&connect(&context, PROVIDER).await.unwrap(), 1).await.unwrap_err();
     assert_says(&error, "carries only the qualifier 247, and not 248/2");
 }
 
@@ -80,12 +68,8 @@ async fn over_the_limit_connections_a_new_udp_socket_displaces_an_old_one() {
 #[tokio::test]
 async fn a_message_is_cut_to_fit_a_datagram() {
     let socket = UdpSocket::bind(LOOPBACK).await.unwrap();
-    let link = UdpLink::connect(LOOPBACK, socket.local_addr().unwrap())
-        .await
-        .unwrap();
-    let client = connect(&context(spp("247/1", link)).build(), PROVIDER)
-        .await
-        .unwrap();
+    let link = UdpLink::connect(LOOPBACK, socket.local_addr().unwrap()).await.unwrap();
+    let client = connect(&context(spp("247/1", link)).build(), PROVIDER).await.unwrap();
     let mut datagram = vec![0; 1 << 16];
     tokio::select! {
         outcome = echo_blob(&client, 65_480) => panic!("{outcome:?}"),

@@ -15,10 +15,7 @@ use crate::support::{Joiner, hex, packets, writer};
 
 /// The test bed's names that the selected bodies have, and those of `xml/test-bed.xml`.
 const NAMES: [(&str, &str); 6] = [
-    (
-        "MALPrototype::IPTest::TestUpdate",
-        "TestBed::Patterns::Reading",
-    ),
+    ("MALPrototype::IPTest::TestUpdate", "TestBed::Patterns::Reading"),
     ("MALPrototype::Assertion", "TestBed::Verdict"),
     ("\"Counter\"", "\"count\""),
     ("\"procedureName\"", "\"subject\""),
@@ -49,18 +46,11 @@ pub(crate) fn selected(file: &str) -> Vec<Vector> {
     let renamed = |vector: Vector| {
         let rename = |body: String, (theirs, ours)| body.replace(theirs, ours);
         Vector {
-            body: NAMES
-                .into_iter()
-                .fold(vector.body.to_string(), rename)
-                .parse()
-                .unwrap(),
+            body: NAMES.into_iter().fold(vector.body.to_string(), rename).parse().unwrap(),
             ..vector
         }
     };
-    load(&format!("vectors/{file}.jsonl"))
-        .into_iter()
-        .map(renamed)
-        .collect()
+    load(&format!("vectors/{file}.jsonl")).into_iter().map(renamed).collect()
 }
 
 pub(crate) fn our_registry() -> Registry {
@@ -69,24 +59,15 @@ pub(crate) fn our_registry() -> Registry {
 
 impl Vector {
     pub(crate) fn mappings(&self) -> Mappings {
-        let dialect = if self.deviations == ["opssat"] {
-            Dialect::OPSSAT
-        } else {
-            Dialect::STANDARD
-        };
+        let dialect =
+            if self.deviations == ["opssat"] { Dialect::OPSSAT } else { Dialect::STANDARD };
         Mappings::from_parameters(&self.config, &dialect).expect(&self.id)
     }
 
     pub(crate) fn packets(&self) -> Vec<Packet> {
-        let texts = self
-            .hex
-            .as_array()
-            .map_or(std::slice::from_ref(&self.hex), Vec::as_slice);
+        let texts = self.hex.as_array().map_or(std::slice::from_ref(&self.hex), Vec::as_slice);
         let qualifier = self.mappings().qualifier();
-        texts
-            .iter()
-            .map(|text| Packet::new(qualifier, hex(text.as_str().unwrap())))
-            .collect()
+        texts.iter().map(|text| Packet::new(qualifier, hex(text.as_str().unwrap()))).collect()
     }
 
     pub(crate) fn message(&self) -> Message {
@@ -118,37 +99,23 @@ impl Vector {
     /// Our packets for its header and the JSON of its body, from its counters on.
     pub(crate) fn written(&self, registry: &Registry) -> Vec<Packet> {
         let (codec, header) = (self.codec(registry), self.message().header().clone());
-        let (parts, mut body) = (
-            body_from_json(&codec, &header, self.body.as_array().unwrap()),
-            Vec::new(),
-        );
-        codec
-            .encode_body(&header, &parts, &mut body)
-            .expect(&self.id);
+        let (parts, mut body) =
+            (body_from_json(&codec, &header, self.body.as_array().unwrap()), Vec::new());
+        codec.encode_body(&header, &parts, &mut body).expect(&self.id);
         let mut writer = writer(&self.mappings());
         let counter = self.first_segment_counter.unwrap_or_default();
-        writer
-            .resume(&header, self.sequence_counts[0], counter)
-            .unwrap();
+        writer.resume(&header, self.sequence_counts[0], counter).unwrap();
         packets(&mut writer, &Message::new(header, body.into())).expect(&self.id)
     }
 
     #[track_caller]
     pub(crate) fn assert_encodes(&self, registry: &Registry) {
-        assert_eq!(
-            printable(&self.written(registry)),
-            printable(&self.packets()),
-            "{}",
-            self.id
-        );
+        assert_eq!(printable(&self.written(registry)), printable(&self.packets()), "{}", self.id);
     }
 }
 
 pub(crate) fn printable(packets: &[Packet]) -> Vec<(u16, Blob)> {
-    packets
-        .iter()
-        .map(|packet| (packet.qualifier(), packet.octets().clone().into()))
-        .collect()
+    packets.iter().map(|packet| (packet.qualifier(), packet.octets().clone().into())).collect()
 }
 
 fn header_json(header: &Header) -> Json {

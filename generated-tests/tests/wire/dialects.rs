@@ -42,18 +42,12 @@ fn times_and_durations_have_the_peers_octets() {
 /// ESA 8 wraps 1957 round to 2137, and malc writes nothing after 2137.
 #[test]
 fn a_time_outside_1958_to_2137_is_an_error() {
-    let (codec, time) = (fixed(Dialect::ESA_8), |text: &str| {
-        text.parse::<Time>().unwrap()
-    });
+    let (codec, time) = (fixed(Dialect::ESA_8), |text: &str| text.parse::<Time>().unwrap());
     both_ways(&codec, time("1958-01-01T00:00:00Z"), "0000 00000000");
     both_ways(&codec, time("2137-06-06T23:59:59.999Z"), "ffff 05265bff");
     for outside in ["1957-12-31T23:59:59.999Z", "2137-06-07T00:00:00Z"] {
         let error = codec.encode(&time(outside), &mut Vec::new()).unwrap_err();
-        assert!(
-            error
-                .to_string()
-                .ends_with("is outside the range of the time code")
-        );
+        assert!(error.to_string().ends_with("is outside the range of the time code"));
     }
 }
 
@@ -70,25 +64,16 @@ fn every_attribute_has_its_tag_in_each_dialect_and_encoding() {
     ] {
         for encoding in Encoding::binary() {
             let codec = codec(encoding, dialect.clone());
-            let (kinds, mut random) = (
-                AttributeKind::all(dialect.mal_version()),
-                Random::new(1, &codec),
-            );
-            let any = codec
-                .registry()
-                .find_type(dialect.mal_version(), "MAL::Attribute")
-                .unwrap();
+            let (kinds, mut random) =
+                (AttributeKind::all(dialect.mal_version()), Random::new(1, &codec));
+            let any = codec.registry().find_type(dialect.mal_version(), "MAL::Attribute").unwrap();
             for (kind, tag) in kinds.iter().zip(first..) {
                 let ty = TypeRef::new(kind.descriptor());
                 let (value, mut bare, mut tagged) = (random.value(ty), Vec::new(), Vec::new());
                 codec.encode_value(&value, ty, &mut bare).unwrap();
                 codec.encode_value(&value, any, &mut tagged).unwrap();
                 bare.insert(
-                    if encoding == Encoding::Split {
-                        1 + usize::from(bare[0])
-                    } else {
-                        0
-                    },
+                    if encoding == Encoding::Split { 1 + usize::from(bare[0]) } else { 0 },
                     tag,
                 );
                 assert_eq!(tagged, bare, "{kind:?} in the {}", codec.format());
@@ -97,13 +82,8 @@ fn every_attribute_has_its_tag_in_each_dialect_and_encoding() {
         }
         let count = AttributeKind::all(dialect.mal_version()).len() as u8;
         for tag in [u8::wrapping_sub(first, 1), first + count] {
-            let error = fixed(dialect.clone())
-                .decode::<Attribute>(&[tag])
-                .unwrap_err();
-            assert_eq!(
-                error.to_string(),
-                format!("at octet 0: no attribute has the tag {tag}")
-            );
+            let error = fixed(dialect.clone()).decode::<Attribute>(&[tag]).unwrap_err();
+            assert_eq!(error.to_string(), format!("at octet 0: no attribute has the tag {tag}"));
         }
     }
 }
@@ -136,15 +116,10 @@ fn an_items_width_follows_the_number_of_items() {
     ] {
         let items = (0..count).map(|index| (format!("I{index}"), 100_000 + index));
         let area = AreaDraft::new("Lab", 9, 1).types([TypeDraft::enumeration("E", 1, items)]);
-        let registry = SchemaBuilder::new(mal_runtime::MalVersion::V1)
-            .area(area)
-            .build()
-            .unwrap();
-        for (dialect, octets) in [
-            (Dialect::STANDARD, standard),
-            (Dialect::CNES_C, standard),
-            (Dialect::ESA_8, esa),
-        ] {
+        let registry = SchemaBuilder::new(mal_runtime::MalVersion::V1).area(area).build().unwrap();
+        for (dialect, octets) in
+            [(Dialect::STANDARD, standard), (Dialect::CNES_C, standard), (Dialect::ESA_8, esa)]
+        {
             let codec = fixed(dialect).with_registry(registry.clone());
             assert_eq!(
                 encoded_json(&codec, "Lab::E", &json!(format!("I{}", count - 1))),
@@ -161,21 +136,13 @@ fn an_items_width_follows_the_number_of_items() {
 fn a_large_nvalue_widens_nothing() {
     both_ways(&fixed(Dialect::CNES_C), TestEnumeration::Last, "02");
     both_ways(&fixed(Dialect::ESA_11), TestEnumerationV3::Last, "02");
-    let error = fixed(Dialect::CNES_C)
-        .decode::<TestEnumeration>(&[3])
-        .unwrap_err();
-    assert_eq!(
-        error.to_string(),
-        "at octet 0: TestArea::TestEnumeration has no item 3"
-    );
+    let error = fixed(Dialect::CNES_C).decode::<TestEnumeration>(&[3]).unwrap_err();
+    assert_eq!(error.to_string(), "at octet 0: TestArea::TestEnumeration has no item 3");
     // ESA 12 throws here too.
-    let error = fixed(Dialect::ESA_12)
-        .encode(&TestEnumerationV3::Last, &mut Vec::new())
-        .unwrap_err();
+    let error =
+        fixed(Dialect::ESA_12).encode(&TestEnumerationV3::Last, &mut Vec::new()).unwrap_err();
     assert!(
-        error
-            .to_string()
-            .contains("LAST has the nvalue 100000, which does not fit"),
+        error.to_string().contains("LAST has the nvalue 100000, which does not fit"),
         "{error}"
     );
 }
@@ -183,10 +150,9 @@ fn a_large_nvalue_widens_nothing() {
 #[test]
 fn a_null_boolean_is_not_a_false_one() {
     let ack = header(&INVOKE_PARTS, Stage::InvokeAck);
-    for (encoding, octets) in [
-        (Encoding::Fixed, ["00", "0100", "0101"]),
-        (Encoding::Split, ["00", "0101", "0103"]),
-    ] {
+    for (encoding, octets) in
+        [(Encoding::Fixed, ["00", "0100", "0101"]), (Encoding::Split, ["00", "0101", "0103"])]
+    {
         let codec = codec(encoding, Dialect::ESA_8);
         for (value, octets) in [None, Some(false), Some(true)].into_iter().zip(octets) {
             let message = message(&codec, &ack, &value);
@@ -196,15 +162,8 @@ fn a_null_boolean_is_not_a_false_one() {
             );
         }
     }
-    let (codec, body) = (
-        fixed(Dialect::ESA_12),
-        (None::<String>, Sparse::Low, None::<bool>),
-    );
-    let response = message(
-        &codec,
-        &header(&REQUEST_PARTS, Stage::RequestResponse),
-        &body,
-    );
+    let (codec, body) = (fixed(Dialect::ESA_12), (None::<String>, Sparse::Low, None::<bool>));
+    let response = message(&codec, &header(&REQUEST_PARTS, Stage::RequestResponse), &body);
     assert_eq!(
         (&response.body()[..], codec.decode_body(&response)),
         (&hex("00 05 00")[..], Ok(body))
@@ -220,29 +179,17 @@ fn esa_11_sends_an_items_position_and_esa_12_its_nvalue() {
     both_ways(&new, Big::V300, "012c");
     both_ways(&old, Wide::Large, "01");
 
-    let keys = (
-        vec![Identifier::from("n")],
-        vec![v3::AttributeType::Identifier],
-    );
+    let keys = (vec![Identifier::from("n")], vec![v3::AttributeType::Identifier]);
     let register = header(&WATCH, Stage::PublishRegister);
-    assert_eq!(
-        message(&old, &register, &keys).body(),
-        &hex("00000001 000000016e 00000001 05")
-    );
-    assert_eq!(
-        message(&new, &register, &keys).body(),
-        &hex("00000001 000000016e 00000001 06")
-    );
+    assert_eq!(message(&old, &register, &keys).body(), &hex("00000001 000000016e 00000001 05"));
+    assert_eq!(message(&new, &register, &keys).body(), &hex("00000001 000000016e 00000001 06"));
 }
 
 #[test]
 fn esa_11_has_the_octets_of_esa_12_for_all_but_items() {
     let mut same = 0;
     for vector in Peer::Esa12.elements() {
-        let value = vector
-            .codec()
-            .decode_value(vector.type_ref(), &vector.octets)
-            .unwrap();
+        let value = vector.codec().decode_value(vector.type_ref(), &vector.octets).unwrap();
         // Only an item prints with a path.
         if !format!("{value:?}").contains("::") {
             let old = Codec::new(Format::new(vector.encoding, Dialect::ESA_11))
@@ -261,19 +208,9 @@ fn esa_11_has_the_octets_of_esa_12_for_all_but_items() {
 
 #[test]
 fn a_type_of_the_other_mal_version_is_an_error() {
-    let error = fixed(Dialect::ESA_8)
-        .encode(&Sparse::High, &mut Vec::new())
-        .unwrap_err();
-    assert_eq!(
-        error.to_string(),
-        "area Probe3 runs on MAL v3, and the dialect esa-8 is of MAL v1"
-    );
+    let error = fixed(Dialect::ESA_8).encode(&Sparse::High, &mut Vec::new()).unwrap_err();
+    assert_eq!(error.to_string(), "area Probe3 runs on MAL v3, and the dialect esa-8 is of MAL v1");
     let element = mal_runtime::Element::new(v3::NamedValue::default());
-    let error = fixed(Dialect::ESA_8)
-        .encode(&element, &mut Vec::new())
-        .unwrap_err();
-    assert_eq!(
-        error.to_string(),
-        "this MAL::NamedValue is not a type of MAL v1"
-    );
+    let error = fixed(Dialect::ESA_8).encode(&element, &mut Vec::new()).unwrap_err();
+    assert_eq!(error.to_string(), "this MAL::NamedValue is not a type of MAL v1");
 }

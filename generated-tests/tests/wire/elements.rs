@@ -36,11 +36,7 @@ fn every_element_goes_both_ways_as_its_generated_type() {
         let (codec, ty, id) = (vector.codec(), vector.type_ref(), &vector.id);
         let types = typed::all(codec.format().mal_version());
         let typed = types.iter().find(|typed| typed.ty == ty).expect(id);
-        assert_eq!(
-            (typed.decode)(&codec, &vector.octets).expect(id).json(),
-            vector.value,
-            "{id}"
-        );
+        assert_eq!((typed.decode)(&codec, &vector.octets).expect(id).json(), vector.value, "{id}");
         let octets = (typed.deserialize)(&vector.value).expect(id).octets(&codec);
         assert_eq!(octets.map(Blob::from), Ok(vector.octets), "{id}");
     }
@@ -78,11 +74,7 @@ fn every_truncated_element_is_an_error_with_its_field_and_offset() {
 /// malc sends 0.1 s as `3fb99999a0000000`. These are malgo's octets.
 #[test]
 fn a_duration_is_not_narrowed_to_a_float_as_malc_does() {
-    both_ways(
-        &Peer::Malc.codec(Encoding::Fixed),
-        Duration::from_secs(0.1),
-        "3fb999999999999a",
-    );
+    both_ways(&Peer::Malc.codec(Encoding::Fixed), Duration::from_secs(0.1), "3fb999999999999a");
 }
 
 #[test]
@@ -92,25 +84,15 @@ fn the_three_reference_streams_of_malc_and_malgo_go_both_ways() {
     let listed: Vec<Json> = serde_json::from_slice(&listed).unwrap();
     assert_eq!(listed.len(), 49);
     // Values without flags in one stream are laid out as the required fields of a composite.
-    let named = || {
-        listed
-            .iter()
-            .enumerate()
-            .map(|(index, value)| (format!("f{index}"), value))
-    };
+    let named = || listed.iter().enumerate().map(|(index, value)| (format!("f{index}"), value));
     let fields =
         named().map(|(name, value)| FieldDraft::required(name, value["type"].as_str().unwrap()));
     let stream = TypeDraft::composite("Stream", Some(1), "MAL::Composite", fields);
     let area = AreaDraft::new("Refs", 9, 1).types([stream]);
-    let registry = SchemaBuilder::new(MalVersion::V1)
-        .area(area)
-        .build()
-        .unwrap();
+    let registry = SchemaBuilder::new(MalVersion::V1).area(area).build().unwrap();
     let ty = registry.find_type(MalVersion::V1, "Refs::Stream").unwrap();
-    let json: Json = named()
-        .map(|(name, value)| (name, value["value"].clone()))
-        .collect::<Map<_, _>>()
-        .into();
+    let json: Json =
+        named().map(|(name, value)| (name, value["value"].clone())).collect::<Map<_, _>>().into();
 
     for (encoding, length) in Encoding::binary().zip([193, 154, 146]) {
         let path = format!("../shared/specs/malc-encodings/c{encoding}binary.ref");
@@ -118,10 +100,7 @@ fn the_three_reference_streams_of_malc_and_malgo_go_both_ways() {
         assert_eq!(octets.len(), length);
         for dialect in [Dialect::CNES_C, Dialect::CNES_GO] {
             let codec = Codec::new(Format::new(encoding, dialect)).with_registry(registry.clone());
-            assert_eq!(
-                to_json(Some(&codec.decode_value(ty, &octets).unwrap()), ty),
-                json
-            );
+            assert_eq!(to_json(Some(&codec.decode_value(ty, &octets).unwrap()), ty), json);
             assert_eq!(encoded_json(&codec, "Refs::Stream", &json), octets);
         }
     }

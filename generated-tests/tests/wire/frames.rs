@@ -16,11 +16,8 @@ fn vectors() -> Vec<FrameVector> {
 }
 
 /// The quirks that are plain bugs. We read those bodies, and a test below says what we write.
-const BUGS: [&str; 3] = [
-    "notify-without-subscription-id",
-    "error-extra-without-type-id",
-    "error-flag-on-success-ack",
-];
+const BUGS: [&str; 3] =
+    ["notify-without-subscription-id", "error-extra-without-type-id", "error-flag-on-success-ack"];
 
 fn sound_vectors() -> Vec<FrameVector> {
     let mut vectors = vectors();
@@ -38,11 +35,7 @@ fn with_bug(bug: &str, count: usize) -> Vec<FrameVector> {
 
 fn header_json(header: &Header) -> Json {
     let sent = |field, value: Json| {
-        if header.is_omitted(field) {
-            Json::Null
-        } else {
-            value
-        }
+        if header.is_omitted(field) { Json::Null } else { value }
     };
     let (stage, id) = (header.stage(), header.operation());
     json!({
@@ -70,11 +63,8 @@ fn header_json(header: &Header) -> Json {
 
 /// The recorded header, with each peer's way of noting an absent field made one.
 fn recorded_header(vector: &FrameVector, header: &Header) -> Json {
-    let mut recorded = header_json(&Header::new(
-        header.mal_version(),
-        header.operation(),
-        header.stage(),
-    ));
+    let mut recorded =
+        header_json(&Header::new(header.mal_version(), header.operation(), header.stage()));
     for key in [
         "uriFrom",
         "uriTo",
@@ -105,18 +95,10 @@ fn every_frame_decodes_to_its_header_and_body() {
             vector.body[1] = json!({"type": "MAL::String", "value": vector.body[1]});
         }
         let (codec, id) = (vector.codec(), &vector.id);
-        assert_eq!(
-            frame_length(&vector.octets),
-            Ok(Some(vector.octets.len())),
-            "{id}"
-        );
+        assert_eq!(frame_length(&vector.octets), Ok(Some(vector.octets.len())), "{id}");
         let message = reader.read(vector.octets.clone().into()).expect(id);
         let header = message.header();
-        assert_eq!(
-            header_json(header),
-            recorded_header(&vector, header),
-            "{id}"
-        );
+        assert_eq!(header_json(header), recorded_header(&vector, header), "{id}");
         assert_eq!(
             (header.stage().name(), header.is_error()),
             (&*vector.stage, vector.error),
@@ -154,9 +136,7 @@ fn every_body_is_encoded_from_its_json() {
 fn every_body_goes_both_ways_as_its_generated_types() {
     for vector in sound_vectors() {
         let (message, id) = (vector.message(), &vector.id);
-        let passed = through_types(&vector.codec(), &message)
-            .expect(id)
-            .expect(id);
+        let passed = through_types(&vector.codec(), &message).expect(id).expect(id);
         assert_eq!(passed.json, vector.body, "{id}");
         assert_eq!(passed.octets.as_deref(), Ok(&message.body()[..]), "{id}");
     }
@@ -169,15 +149,10 @@ fn every_truncated_header_is_an_error_with_an_offset() {
         let (frame, id) = (bytes::Bytes::from(vector.octets.clone()), &vector.id);
         for length in 0..frame.len() - vector.message().body().len() {
             let error = reader.read(frame.slice(..length)).expect_err(id);
-            assert!(
-                error.offset().is_some_and(|offset| offset <= length),
-                "{id}: {error}"
-            );
+            assert!(error.offset().is_some_and(|offset| offset <= length), "{id}: {error}");
             assert!(error.to_string().starts_with("header"), "{id}: {error}");
             assert!(
-                frame_length(&frame[..length])
-                    .unwrap()
-                    .is_none_or(|known| known == frame.len())
+                frame_length(&frame[..length]).unwrap().is_none_or(|known| known == frame.len())
             );
         }
     }
@@ -194,19 +169,9 @@ fn every_truncated_body_is_an_error_with_its_part_and_offset() {
             let cut = Message::new(whole.header().clone(), whole.body().slice(..length));
             let error = codec.decode_parts(&cut).expect_err(id);
             let text = error.to_string();
-            assert!(
-                error.offset().is_some_and(|offset| offset <= length),
-                "{id}: {text}"
-            );
-            assert!(
-                text.starts_with("part ") || text.starts_with("the bit field"),
-                "{id}: {text}"
-            );
-            assert_eq!(
-                through_types(&codec, &cut).expect(id).err(),
-                Some(error),
-                "{id}"
-            );
+            assert!(error.offset().is_some_and(|offset| offset <= length), "{id}: {text}");
+            assert!(text.starts_with("part ") || text.starts_with("the bit field"), "{id}: {text}");
+            assert_eq!(through_types(&codec, &cut).expect(id).err(), Some(error), "{id}");
         }
     }
 }
@@ -216,11 +181,7 @@ fn a_notify_is_written_with_the_subscription_id_that_malcs_example_broker_leaves
     for vector in with_bug("notify-without-subscription-id", 3) {
         let (codec, recorded) = (vector.codec(), vector.message());
         let mut parts = codec.decode_parts(&recorded).unwrap();
-        assert!(
-            codec
-                .encode_body(recorded.header(), &parts, &mut Vec::new())
-                .is_err()
-        );
+        assert!(codec.encode_body(recorded.header(), &parts, &mut Vec::new()).is_err());
 
         parts.insert(0, Some(Identifier::from("sub1").into()));
         let (at, id) = match vector.encoding {
@@ -252,11 +213,7 @@ fn the_error_flag_on_malgos_acknowledgement_of_a_deregistration_is_no_error() {
     for vector in with_bug("error-flag-on-success-ack", 3) {
         let message = vector.message();
         assert!(message.header().is_error() && !message.is_error());
-        let request = Header::new(
-            MalVersion::V1,
-            message.header().operation(),
-            Stage::Deregister,
-        );
+        let request = Header::new(MalVersion::V1, message.header().operation(), Stage::Deregister);
         assert!(!request.reply(Stage::DeregisterAck).is_error());
     }
 }
@@ -266,11 +223,7 @@ fn the_error_flag_on_malgos_acknowledgement_of_a_deregistration_is_no_error() {
 fn the_true_encoding_id_is_written_where_peers_send_zero() {
     let vector = Peer::Esa8.frames().swap_remove(0);
     assert_eq!(
-        (
-            vector.encoding,
-            vector.octets[18],
-            vector.message().encoding()
-        ),
+        (vector.encoding, vector.octets[18], vector.message().encoding()),
         (Encoding::Split, 0, None)
     );
     let (mut ours, mut expected) = (Vec::new(), vector.octets.to_vec());

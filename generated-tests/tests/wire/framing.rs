@@ -10,10 +10,7 @@ use crate::support::hex;
 
 fn full_header(version: MalVersion) -> Header {
     let mut header = Header::new(version, PING.id(), Stage::Request);
-    header
-        .set_uri_from("a")
-        .set_uri_to("b")
-        .set_authentication_id([0xc0]);
+    header.set_uri_from("a").set_uri_to("b").set_authentication_id([0xc0]);
     header.set_timestamp(Time::from_unix_millis(1));
     header
         .set_priority(300)
@@ -24,16 +21,8 @@ fn full_header(version: MalVersion) -> Header {
 }
 
 fn frame(header: &Header, body: &[u8]) -> Vec<u8> {
-    let (message, mut frame) = (
-        Message::new(header.clone(), body.to_vec().into()),
-        Vec::new(),
-    );
-    write_message(
-        &message,
-        &Dialect::default_for(header.mal_version()),
-        &mut frame,
-    )
-    .unwrap();
+    let (message, mut frame) = (Message::new(header.clone(), body.to_vec().into()), Vec::new());
+    write_message(&message, &Dialect::default_for(header.mal_version()), &mut frame).unwrap();
     frame
 }
 
@@ -72,19 +61,11 @@ fn any_fields_may_be_left_out_and_then_read_as_their_defaults() {
     // One reader, which must not carry a field over from the frame before.
     let mut reader = FrameReader::default();
     for (flags, version) in (0..=255u8).flat_map(|flags| {
-        [
-            (flags, MalVersion::V1),
-            (flags, MalVersion::V1),
-            (flags, MalVersion::V3),
-        ]
+        [(flags, MalVersion::V1), (flags, MalVersion::V1), (flags, MalVersion::V3)]
     }) {
         let (mut header, mut sent_flags, mut optional) = (full_header(version), 0, String::new());
         for (field, in_v1, in_v3) in fields {
-            let octets = if version == MalVersion::V1 {
-                Some(in_v1)
-            } else {
-                in_v3
-            };
+            let octets = if version == MalVersion::V1 { Some(in_v1) } else { in_v3 };
             if flags & field as u8 == 0 {
                 header.omit(field);
             } else if let Some(octets) = octets {
@@ -115,10 +96,7 @@ fn any_fields_may_be_left_out_and_then_read_as_their_defaults() {
             read.domain().is_empty(),
             read.authentication_id().is_empty(),
         ];
-        assert_eq!(
-            at_default,
-            fields.map(|(field, ..)| sent_flags & field as u8 == 0)
-        );
+        assert_eq!(at_default, fields.map(|(field, ..)| sent_flags & field as u8 == 0));
         assert_eq!(at_default, fields.map(|(field, ..)| read.is_omitted(field)));
     }
 }
@@ -142,10 +120,7 @@ fn what_is_no_frame_is_refused_with_its_cause() {
             .contains("not the start of a MAL/TCP frame")
     );
     assert!(
-        frame_length(&hex("00000016"))
-            .unwrap_err()
-            .to_string()
-            .contains("shorter than its header")
+        frame_length(&hex("00000016")).unwrap_err().to_string().contains("shorter than its header")
     );
     for (at, octet, message) in [
         (0, 0x36, "header at octet 0: no pattern has this SDU type"),
@@ -155,12 +130,6 @@ fn what_is_no_frame_is_refused_with_its_cause() {
     ] {
         let mut damaged = frame(&full_header(MalVersion::V1), &[]);
         damaged[at] = octet;
-        assert_eq!(
-            FrameReader::default()
-                .read(damaged.into())
-                .unwrap_err()
-                .to_string(),
-            message
-        );
+        assert_eq!(FrameReader::default().read(damaged.into()).unwrap_err().to_string(), message);
     }
 }

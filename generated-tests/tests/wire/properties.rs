@@ -16,9 +16,7 @@ fn formats() -> impl Iterator<Item = (Codec, Random)> {
     let codecs = Dialect::all().flat_map(|dialect| {
         Encoding::binary().map(move |encoding| codec(encoding, dialect.clone()))
     });
-    codecs
-        .zip(1..)
-        .map(|(codec, seed)| (codec.clone(), Random::new(seed, &codec)))
+    codecs.zip(1..).map(|(codec, seed)| (codec.clone(), Random::new(seed, &codec)))
 }
 
 /// Random values of each known type and of its list.
@@ -70,19 +68,11 @@ fn generated_types_and_values_agree() {
                 let case = format!("{ty} {json} in the {}", codec.format());
                 let decoded = (typed.decode)(&codec, &octets).expect(&case);
                 let downcast = (typed.downcast)(value.clone()).expect(&case);
-                for instance in [
-                    &decoded,
-                    &downcast,
-                    &(typed.deserialize)(&json).expect(&case),
-                ] {
+                for instance in [&decoded, &downcast, &(typed.deserialize)(&json).expect(&case)] {
                     assert_eq!(instance.octets(&codec).as_ref(), Ok(&octets), "{case}");
                     assert_eq!(instance.json(), json, "{case}");
                 }
-                assert_eq!(
-                    (decoded.value(), downcast.value()),
-                    (value.clone(), value),
-                    "{case}"
-                );
+                assert_eq!((decoded.value(), downcast.value()), (value.clone(), value), "{case}");
             }
         }
     }
@@ -97,10 +87,7 @@ fn generated_types_and_values_agree_on_damaged_octets() {
                 let mut damaged = octets(&codec, &random.value(typed.ty), typed.ty);
                 let at = random.rng.usize(..damaged.len());
                 damaged[at] ^= 1 << random.rng.u8(..8);
-                match (
-                    codec.decode_value(typed.ty, &damaged),
-                    (typed.decode)(&codec, &damaged),
-                ) {
+                match (codec.decode_value(typed.ty, &damaged), (typed.decode)(&codec, &damaged)) {
                     (Ok(value), Ok(instance)) => {
                         assert_eq!(instance.json(), to_json(Some(&value), typed.ty))
                     }
@@ -121,20 +108,14 @@ fn generated_types_and_values_agree_on_damaged_octets() {
 fn any_body_of_any_stage_survives_each_encoding_and_dialect() {
     for (codec, mut random) in formats() {
         for operation in codec.registry().operations(codec.format().mal_version()) {
-            let stages = Stage::ALL
-                .into_iter()
-                .filter(|stage| stage.pattern() == operation.pattern());
+            let stages =
+                Stage::ALL.into_iter().filter(|stage| stage.pattern() == operation.pattern());
             for (stage, is_error) in stages.flat_map(|stage| [(stage, false), (stage, true)]) {
                 let mut header = header(operation, stage);
                 let types = codec.part_types(header.set_error(is_error));
                 let parts: Parts = types.into_iter().map(|ty| Some(random.value(ty))).collect();
                 let read = codec.decode_parts(&message(&codec, &header, &parts));
-                assert_eq!(
-                    read,
-                    Ok(parts),
-                    "{operation:?} {stage} in the {}",
-                    codec.format()
-                );
+                assert_eq!(read, Ok(parts), "{operation:?} {stage} in the {}", codec.format());
             }
         }
     }

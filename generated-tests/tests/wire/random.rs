@@ -41,11 +41,7 @@ impl Random {
         match ty.kind() {
             _ if actual.is_list() => {
                 let nullable = self.version == MalVersion::V1 || actual.is_abstract();
-                let count = if depth < DEPTH {
-                    self.rng.usize(..5)
-                } else {
-                    0
-                };
+                let count = if depth < DEPTH { self.rng.usize(..5) } else { 0 };
                 let entries = (0..count).map(|_| self.maybe(depth + 1, ty.into(), nullable));
                 Value::List(ListValue::new(ty, entries.collect()))
             }
@@ -53,11 +49,8 @@ impl Random {
             TypeKind::Enumeration => {
                 // ESA 12 gives a small enumeration one octet, whatever its nvalues.
                 let small = self.version == MalVersion::V3 && ty.items().len() < 256;
-                let items: Vec<_> = ty
-                    .items()
-                    .iter()
-                    .filter(|item| !small || item.nvalue() < 256)
-                    .collect();
+                let items: Vec<_> =
+                    ty.items().iter().filter(|item| !small || item.nvalue() < 256).collect();
                 Value::Item(ItemValue::new(ty, self.rng.choice(items).unwrap().name()).unwrap())
             }
             _ => {
@@ -78,10 +71,7 @@ impl Random {
         if !declared.is_abstract() || declared.is_list() && self.version == MalVersion::V3 {
             return declared;
         }
-        let subtypes = self
-            .concrete
-            .iter()
-            .filter(|ty| ty.extends(declared.named()));
+        let subtypes = self.concrete.iter().filter(|ty| ty.extends(declared.named()));
         let ty = *self.rng.choice(subtypes.collect::<Vec<_>>()).unwrap();
         let any_element = declared.named().parent().is_none();
         match declared.is_list() || any_element && depth < DEPTH && self.rng.u8(..4) == 0 {
@@ -121,9 +111,9 @@ impl Random {
             AttributeKind::ULong => (signed as u64).into(),
             AttributeKind::String => self.text().into(),
             AttributeKind::Time => time.into(),
-            AttributeKind::FineTime => FineTime::new(time, self.rng.u32(..1_000_000_000))
-                .unwrap()
-                .into(),
+            AttributeKind::FineTime => {
+                FineTime::new(time, self.rng.u32(..1_000_000_000)).unwrap().into()
+            }
             AttributeKind::Uri => Attribute::Uri(self.text().into()),
             _ => Attribute::from(ObjectRef {
                 domain: (0..self.rng.u8(..3)).map(|_| self.text().into()).collect(),

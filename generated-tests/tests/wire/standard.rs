@@ -33,11 +33,8 @@ fn floats_and_type_ids_are_never_varints_and_tags_start_at_zero() {
     both_ways(&varint(), 64i16, "8001");
     both_ways(&varint(), Attribute::UShort(300), "09 ac02");
     both_ways(&varint(), Element::new(300u16), "0001 0000 01 00000a ac02");
-    let attribute = message(
-        &varint(),
-        &header(&ECHO_ATTRIBUTE, Stage::Request),
-        &Some(Attribute::UShort(300)),
-    );
+    let attribute =
+        message(&varint(), &header(&ECHO_ATTRIBUTE, Stage::Request), &Some(Attribute::UShort(300)));
     assert_eq!(attribute.body(), &hex("01 09 ac02"));
 }
 
@@ -47,11 +44,7 @@ fn split_is_what_the_peers_share() {
     both_ways(&split, 1.5f32, "00 808080fc07");
     both_ways(&split, Duration::from_secs(1.5), "00 80808080808080f87f");
     both_ways(&split, Time::from_unix_millis(0), "00 111f00000000");
-    both_ways(
-        &split,
-        Element::new(String::new()),
-        "00 9e80809080808001 00",
-    );
+    both_ways(&split, Element::new(String::new()), "00 9e80809080808001 00");
     assert!(!split.format().uses_time_codes());
 }
 
@@ -82,10 +75,7 @@ fn a_fine_time_follows_its_code_and_epoch() {
     both_ways(&varint(), time, "0000040b 1f9add3739");
     both_ways(&code("af08", "2013-01-01"), time, "0000040b 1f9add3739");
     both_ways(&code("4e", "2012-01-01"), time, "00016e 000f42bb 1b3a0c08");
-    assert_eq!(
-        encoded(&code("49", "2000-01-01"), &time),
-        hex("128d 000f42bb 01c8")
-    );
+    assert_eq!(encoded(&code("49", "2000-01-01"), &time), hex("128d 000f42bb 01c8"));
 }
 
 #[test]
@@ -109,33 +99,18 @@ fn what_a_time_code_cannot_hold_is_an_error() {
     for millis in [i64::MIN, i64::MAX] {
         errors.push(varint().encode(&Time::from_unix_millis(millis), &mut Vec::new()));
     }
-    for seconds in [
-        2147483648.0,
-        -2147483649.0,
-        f64::MAX,
-        f64::NAN,
-        f64::NEG_INFINITY,
-    ] {
+    for seconds in [2147483648.0, -2147483649.0, f64::MAX, f64::NAN, f64::NEG_INFINITY] {
         errors.push(varint().encode(&Duration::from_secs(seconds), &mut Vec::new()));
     }
     for error in errors {
-        assert!(
-            error
-                .unwrap_err()
-                .to_string()
-                .ends_with("outside the range of the time code")
-        );
+        assert!(error.unwrap_err().to_string().ends_with("outside the range of the time code"));
     }
 }
 
 /// 3.5.3.5
 #[test]
 fn updates_have_a_size_in_a_publish_and_none_in_a_notify() {
-    let update = |text: Option<&str>| {
-        Some(TestUpdate {
-            string_field: text.map(String::from),
-        })
-    };
+    let update = |text: Option<&str>| Some(TestUpdate { string_field: text.map(String::from) });
     let updates = vec![update(Some("a")), None, update(None)];
     let (headers, texts): (List<v1::UpdateHeader>, List<String>) = (vec![], vec![]);
 
@@ -150,27 +125,15 @@ fn updates_have_a_size_in_a_publish_and_none_in_a_notify() {
 
     let wrong_size = Message::new(publish.header().clone(), hex("00 01 0102010161 00").into());
     let error = varint().decode_parts(&wrong_size).unwrap_err();
-    assert!(
-        error
-            .to_string()
-            .ends_with("the update announces 2 octets and has 3"),
-        "{error}"
-    );
+    assert!(error.to_string().ends_with("the update announces 2 octets and has 3"), "{error}");
 }
 
 #[test]
 fn an_abstract_update_list_has_its_type_and_no_flag() {
     let details = ElementList::new(vec![Some(1i32), Some(2), Some(3), Some(4)]);
-    let body = (
-        List::<v1::UpdateHeader>::new(),
-        List::<String>::new(),
-        details,
-    );
+    let body = (List::<v1::UpdateHeader>::new(), List::<String>::new(), details);
     let publish = message(&varint(), &header(&EVENTS, Stage::Publish), &body);
-    assert_eq!(
-        publish.body(),
-        &hex("00 00 0001000001fffff5 04 010102 010104 010106 010108")
-    );
+    assert_eq!(publish.body(), &hex("00 00 0001000001fffff5 04 010102 010104 010106 010108"));
     assert_eq!(varint().decode_body(&publish), Ok(body));
 }
 
@@ -178,17 +141,8 @@ fn an_abstract_update_list_has_its_type_and_no_flag() {
 fn an_error_is_a_bare_number_and_a_nullable_element() {
     let mut error = header(&ECHO_ELEMENT, Stage::RequestResponse);
     error.set_error(true);
-    assert_eq!(
-        message(&varint(), &error, &(65539u32, None::<Element>)).body(),
-        &hex("838004 00")
-    );
-    let keys = vec![Some(v1::EntityKey {
-        first_sub_key: Some("B".into()),
-        ..Default::default()
-    })];
+    assert_eq!(message(&varint(), &error, &(65539u32, None::<Element>)).body(), &hex("838004 00"));
+    let keys = vec![Some(v1::EntityKey { first_sub_key: Some("B".into()), ..Default::default() })];
     let refused = message(&varint(), &error, &(65550u32, Some(Element::new(keys))));
-    assert_eq!(
-        refused.body(),
-        &hex("8e8004 01 0001000001ffffe7 0101010142000000")
-    );
+    assert_eq!(refused.body(), &hex("8e8004 01 0001000001ffffe7 0101010142000000"));
 }

@@ -48,17 +48,9 @@ fn a_varint_may_be_padded_and_may_not_overflow() {
         (varint.decode::<u16>(&hex("81808000")).unwrap_err(), 16),
         (varint.decode::<i16>(&hex("808004")).unwrap_err(), 16),
         (varint.decode::<u32>(&hex("8080808010")).unwrap_err(), 32),
-        (
-            varint
-                .decode::<u64>(&hex("80808080808080808002"))
-                .unwrap_err(),
-            64,
-        ),
+        (varint.decode::<u64>(&hex("80808080808080808002")).unwrap_err(), 64),
     ] {
-        assert_eq!(
-            error.to_string(),
-            format!("at octet 0: the varint does not fit {bits} bits")
-        );
+        assert_eq!(error.to_string(), format!("at octet 0: the varint does not fit {bits} bits"));
     }
 }
 
@@ -82,11 +74,7 @@ fn a_padded_bit_field_is_read_and_one_with_flags_left_over_is_not() {
     assert_eq!(split.decode(&hex("03 010000")), Ok(true));
     for octets in ["01 03", "02 0001"] {
         let error = split.decode::<bool>(&hex(octets)).unwrap_err();
-        assert!(
-            error
-                .to_string()
-                .ends_with("the bit field has more flags than the value")
-        );
+        assert!(error.to_string().ends_with("the bit field has more flags than the value"));
     }
 }
 
@@ -102,10 +90,7 @@ fn a_reused_buffer_keeps_no_flags_and_its_start_is_left_alone() {
 
 #[test]
 fn a_failed_encoding_leaves_the_buffer_as_it_was() {
-    let times = vec![
-        Some(Time::default()),
-        Some(Time::from_unix_millis(i64::MIN)),
-    ];
+    let times = vec![Some(Time::default()), Some(Time::from_unix_millis(i64::MIN))];
     for encoding in Encoding::binary() {
         let mut buffer = vec![1, 2, 3];
         let error = esa(encoding).encode(&times, &mut buffer).unwrap_err();
@@ -143,15 +128,11 @@ fn what_peers_read_each_in_its_own_way_is_refused() {
     let fixed = esa(Encoding::Fixed);
     for (error, message) in [
         (
-            fixed
-                .decode::<v1::IdBooleanPair>(&hex("00 01 02"))
-                .unwrap_err(),
+            fixed.decode::<v1::IdBooleanPair>(&hex("00 01 02")).unwrap_err(),
             "IdBooleanPair.value at octet 2: a Boolean or presence flag must be 0 or 1, not 2",
         ),
         (
-            fixed
-                .decode::<List<String>>(&hex("00000001 01 00000002 61ff"))
-                .unwrap_err(),
+            fixed.decode::<List<String>>(&hex("00000001 01 00000002 61ff")).unwrap_err(),
             "[0] at octet 10: invalid UTF-8",
         ),
         (
@@ -171,10 +152,8 @@ fn what_peers_read_each_in_its_own_way_is_refused() {
 fn a_large_blob_shares_the_input_and_a_small_one_does_not_pin_it() {
     for encoding in Encoding::binary() {
         for (length, shared) in [(16 << 10, true), ((16 << 10) - 1, false)] {
-            let lists = Lists {
-                blobs: Some(vec![Some(vec![7; length].into())]),
-                ..Lists::default()
-            };
+            let lists =
+                Lists { blobs: Some(vec![Some(vec![7; length].into())]), ..Lists::default() };
             let input = Bytes::from(encoded(&esa(encoding), &lists));
             let read: Lists = esa(encoding).decode_shared(&input).unwrap();
             assert_eq!(read, lists);

@@ -35,16 +35,8 @@ pub(crate) fn both_ways<T: Encode + Decode + PartialEq + Debug>(
     octets: &str,
 ) {
     let format = codec.format();
-    assert_eq!(
-        Blob::from(encoded(codec, &value)),
-        hex(octets).into(),
-        "{value:?} in the {format}"
-    );
-    assert_eq!(
-        codec.decode::<T>(&hex(octets)),
-        Ok(value),
-        "in the {format}"
-    );
+    assert_eq!(Blob::from(encoded(codec, &value)), hex(octets).into(), "{value:?} in the {format}");
+    assert_eq!(codec.decode::<T>(&hex(octets)), Ok(value), "in the {format}");
 }
 
 pub(crate) fn header(operation: &Operation, stage: Stage) -> Header {
@@ -69,13 +61,7 @@ pub(crate) fn encoded_json(codec: &Codec, name: &str, json: &serde_json::Value) 
 /// The descriptors that the command line builds from these specifications.
 pub(crate) fn built(files: &[PathBuf], version: MalVersion) -> Registry {
     let mal = malc_codegen::MalVersion::from_number(version.number());
-    let loaded = Loader {
-        mal,
-        ..Loader::default()
-    }
-    .load(files);
-    let model = loaded
-        .model
-        .unwrap_or_else(|| panic!("{:?}", loaded.diagnostics));
+    let loaded = Loader { mal, ..Loader::default() }.load(files);
+    let model = loaded.model.unwrap_or_else(|| panic!("{:?}", loaded.diagnostics));
     crate::schema::registry(&model).unwrap()
 }

@@ -25,10 +25,7 @@ fn a_time_prints_and_parses_as_jiff_has_it() {
 #[test]
 fn every_time_survives_its_text() {
     let mut rng = fastrand::Rng::with_seed(2);
-    for millis in (0..5000)
-        .map(|_| rng.i64(..) >> rng.u8(..40))
-        .chain([i64::MIN, i64::MAX])
-    {
+    for millis in (0..5000).map(|_| rng.i64(..) >> rng.u8(..40)).chain([i64::MIN, i64::MAX]) {
         let time = FineTime::new(Time::from_unix_millis(millis), 999_999_999).unwrap();
         assert_eq!(time.to_string().parse(), Ok(time));
     }
@@ -36,10 +33,7 @@ fn every_time_survives_its_text() {
 
 #[test]
 fn a_fine_time_has_nine_decimals_unless_picoseconds_need_twelve() {
-    assert_eq!(
-        fine("2024-05-06T07:08:09Z").to_string(),
-        "2024-05-06T07:08:09.000000000Z"
-    );
+    assert_eq!(fine("2024-05-06T07:08:09Z").to_string(), "2024-05-06T07:08:09.000000000Z");
     assert_eq!(
         fine("1969-12-31T23:59:59.1234567891239Z").to_string(),
         "1969-12-31T23:59:59.123456789123Z"
@@ -54,11 +48,7 @@ fn any_form_of_rfc_3339_is_read_and_nothing_else() {
         "2024-03-01T05:29:59+05:30",
         "2024-02-29T15:59:60-08:00",
     ] {
-        assert_eq!(
-            text.parse(),
-            Ok(Time::from_unix_millis(1_709_251_199_000)),
-            "{text}"
-        );
+        assert_eq!(text.parse(), Ok(Time::from_unix_millis(1_709_251_199_000)), "{text}");
     }
     for text in [
         "",
@@ -75,30 +65,18 @@ fn any_form_of_rfc_3339_is_read_and_nothing_else() {
 
 #[test]
 fn instants_convert_on_both_sides_of_1970() {
-    for text in [
-        "2024-05-06T07:08:09.123456700Z",
-        "1969-12-31T23:59:59.999999900Z",
-    ] {
+    for text in ["2024-05-06T07:08:09.123456700Z", "1969-12-31T23:59:59.999999900Z"] {
         let (time, stamp) = (fine(text), text.parse::<Timestamp>().unwrap());
         let date = text.parse::<DateTime<Utc>>().unwrap();
         let since = stamp.as_duration().unsigned_abs();
-        let system = if stamp.as_duration().is_negative() {
-            UNIX_EPOCH - since
-        } else {
-            UNIX_EPOCH + since
-        };
+        let system =
+            if stamp.as_duration().is_negative() { UNIX_EPOCH - since } else { UNIX_EPOCH + since };
         assert_eq!(
             (time.try_into(), time.try_into(), time.try_into()),
             (Ok(system), Ok(stamp), Ok(date))
         );
-        assert_eq!(
-            [system.try_into(), stamp.try_into(), date.try_into()],
-            [Ok(time); 3]
-        );
-        assert_eq!(
-            [system.try_into(), stamp.try_into(), date.try_into()],
-            [Ok(time.to_time()); 3]
-        );
+        assert_eq!([system.try_into(), stamp.try_into(), date.try_into()], [Ok(time); 3]);
+        assert_eq!([system.try_into(), stamp.try_into(), date.try_into()], [Ok(time.to_time()); 3]);
     }
 }
 
@@ -118,10 +96,7 @@ fn durations_convert_with_their_sign() {
     assert_eq!(negative.try_into(), Ok(SignedDuration::from_millis(-1250)));
     assert_eq!(negative.try_into(), Ok(TimeDelta::milliseconds(-1250)));
     assert_eq!(
-        [
-            Duration::from(SignedDuration::from_millis(-1250)),
-            TimeDelta::milliseconds(-1250).into()
-        ],
+        [Duration::from(SignedDuration::from_millis(-1250)), TimeDelta::milliseconds(-1250).into()],
         [negative; 2]
     );
     assert_eq!(

@@ -30,10 +30,7 @@ fn pass<B: Body + Serialize>(codec: &Codec, message: &Message) -> Result<Passed,
         1 => vec![json],
         _ => json.as_array().unwrap().clone(),
     };
-    Ok(Passed {
-        json,
-        octets: written.map(|()| octets),
-    })
+    Ok(Passed { json, octets: written.map(|()| octets) })
 }
 
 type O<T> = Option<T>;

@@ -66,11 +66,7 @@ async fn broker(context: &Context) -> Result<[(Endpoint, Encoding); 2], MalError
 }
 
 fn track_keys() -> keys::Track {
-    keys::Track {
-        name: Some("a&b".into()),
-        level: Some(7),
-        active: None,
-    }
+    keys::Track { name: Some("a&b".into()), level: Some(7), active: None }
 }
 
 #[tokio::test]

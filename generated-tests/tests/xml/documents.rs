@@ -24,23 +24,14 @@ fn leaf(value: &impl mal_runtime::codec::Encode) -> String {
 #[test]
 fn markup_and_white_space_in_text_stay_text() {
     let awkward = String::from(" </String><a b='&amp;'>]]>\r\n\t\u{85} ");
-    assert_eq!(
-        leaf(&awkward),
-        " &lt;/String&gt;&lt;a b='&amp;amp;'&gt;]]&gt;&#13;\n\t\u{85} "
-    );
+    assert_eq!(leaf(&awkward), " &lt;/String&gt;&lt;a b='&amp;amp;'&gt;]]&gt;&#13;\n\t\u{85} ");
     assert_eq!(read(&written(&awkward).unwrap()), Ok(awkward));
 }
 
 #[test]
 fn a_character_that_xml_cannot_hold_is_refused_with_its_field() {
-    let tree = p3::Tree {
-        label: "bell\u{7}".into(),
-        ..Default::default()
-    };
-    assert_eq!(
-        written(&tree).unwrap_err(),
-        "Tree.label: XML cannot hold the character U+0007"
-    );
+    let tree = p3::Tree { label: "bell\u{7}".into(), ..Default::default() };
+    assert_eq!(written(&tree).unwrap_err(), "Tree.label: XML cannot hold the character U+0007");
     refused(written(&String::from("\u{ffff}")), "U+FFFF");
     refused(read::<String>("<a><b>&#1;</b></a>"), "U+0001");
     refused(read::<String>("<a><b>\u{1}</b></a>"), "U+0001");
@@ -113,11 +104,7 @@ fn indentation_comments_cdata_and_a_byte_order_mark_are_read() {
     let pretty = "\u{feff}<?xml version='1.0'?>\r\n<!-- c --><Body>\n <Tree>\n  <label>\n   \
         <String><![CDATA[<a>]]>&#x62;<!-- c -->c</String>\n  </label>\n  <next xsi:nil='1'></next>\n  \
         <TreeList/>\n </Tree>\n</Body>\n";
-    let expected = p3::Tree {
-        label: "<a>bc".into(),
-        next: None,
-        children: Some(Vec::new()),
-    };
+    let expected = p3::Tree { label: "<a>bc".into(), next: None, children: Some(Vec::new()) };
     assert_eq!(codec().decode(pretty.as_bytes()), Ok(expected));
 }
 
@@ -139,10 +126,7 @@ fn a_wrong_value_is_refused_with_its_field_and_offset() {
         format!("Point.y at octet {offset}: expected MAL::Integer, found \"two\"")
     );
     let short = good.replace("<y><Integer>2</Integer></y>", "");
-    refused(
-        read::<p3::Point>(&short),
-        "1 children, and its type needs 2",
-    );
+    refused(read::<p3::Point>(&short), "1 children, and its type needs 2");
     let null = good.replace("<y>", "<y xsi:nil='true'>");
     refused(read::<p3::Point>(&null), "null is not allowed");
     refused(read::<p3::Tree>(&good), "found Probe3::Point");
@@ -152,10 +136,7 @@ fn a_wrong_value_is_refused_with_its_field_and_offset() {
     refused(read::<p3::Color>("<a><b>PINK</b></a>"), "an item of Probe3");
     refused(read::<Vec<p3::Color>>("<a><b>9</b></a>"), "has no item 9");
     refused(read::<p3::Point>(""), "the document ends before this value");
-    refused(
-        read::<p3::Point>(&good.repeat(2)),
-        "goes on after the value",
-    );
+    refused(read::<p3::Point>(&good.repeat(2)), "goes on after the value");
 }
 
 #[test]

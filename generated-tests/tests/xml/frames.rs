@@ -64,11 +64,7 @@ impl Recorded {
         let target = lines.next().unwrap().split(' ').nth(1).unwrap().into();
         let fields = lines.map(|line| line.split_once(": ").unwrap());
         let fields = fields.map(|(name, value)| (name.to_lowercase(), value.into()));
-        Self {
-            target,
-            fields: fields.collect(),
-            body: octets.slice(end + 4..),
-        }
+        Self { target, fields: fields.collect(), body: octets.slice(end + 4..) }
     }
 
     fn message(&self) -> Message {

@@ -10,12 +10,7 @@ use mal_runtime::{Attribute, Dialect, Encoding, Limits, MalVersion, ObjectRef, S
 pub(crate) type Fields = Vec<(&'static str, String)>;
 
 pub(crate) fn header(stage: Stage) -> Header {
-    let operation = OperationId {
-        area: 211,
-        area_version: 4,
-        service: 7,
-        operation: 6,
-    };
+    let operation = OperationId { area: 211, area_version: 4, service: 7, operation: 6 };
     Header::new(MalVersion::V3, operation, stage)
 }
 
@@ -61,10 +56,7 @@ fn text_cannot_break_out_of_a_header_field_or_a_path() {
 
 #[test]
 fn a_supplement_that_the_form_cannot_hold_is_refused() {
-    let reference = ObjectRef {
-        domain: vec!["a,b".into()],
-        ..Default::default()
-    };
+    let reference = ObjectRef { domain: vec!["a,b".into()], ..Default::default() };
     let picosecond = mal_runtime::FineTime::from_unix_picos(1).unwrap();
     for value in [Attribute::from(reference), picosecond.into()] {
         let mut header = header(Stage::Send);

@@ -99,10 +99,9 @@ fn random_headers_read_back_from_their_http_fields() {
     let mut random = Random::new(3, &codec());
     for stage in Stage::ALL.repeat(40) {
         let mut supplement = || {
-            let (Value::Attribute(value), Value::Attribute(name)) = (
-                random.value(Attribute::type_ref()),
-                random.value(String::type_ref()),
-            ) else {
+            let (Value::Attribute(value), Value::Attribute(name)) =
+                (random.value(Attribute::type_ref()), random.value(String::type_ref()))
+            else {
                 unreachable!()
             };
             let value = match value {

@@ -27,18 +27,11 @@ impl Builder {
         claim(&file)?;
         for input in &run.inputs {
             // A line break would end the instruction, and the rest of the name would be another.
-            let sayable = |path: &&Path| {
-                path.to_str()
-                    .is_some_and(|text| !text.contains(['\n', '\r']))
-            };
-            let watched = input
-                .ancestors()
-                .find(sayable)
-                .filter(|path| !path.as_os_str().is_empty());
-            println!(
-                "cargo::rerun-if-changed={}",
-                watched.unwrap_or(Path::new(".")).display()
-            );
+            let sayable =
+                |path: &&Path| path.to_str().is_some_and(|text| !text.contains(['\n', '\r']));
+            let watched =
+                input.ancestors().find(sayable).filter(|path| !path.as_os_str().is_empty());
+            println!("cargo::rerun-if-changed={}", watched.unwrap_or(Path::new(".")).display());
         }
         for warning in &run.warnings {
             let text = warning.to_string();
@@ -52,16 +45,10 @@ impl Builder {
 
     fn output_file(&self) -> Result<PathBuf, Error> {
         if self.package.is_some() {
-            return Err(Error::option(
-                "`compile` cannot write a package; use `generate`",
-            ));
+            return Err(Error::option("`compile` cannot write a package; use `generate`"));
         }
         let name = self.name.as_deref().unwrap_or(DEFAULT_NAME);
-        if name.is_empty()
-            || !name
-                .chars()
-                .all(|c| c.is_alphanumeric() || "_-".contains(c))
-        {
+        if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || "_-".contains(c)) {
             return Err(Error::option(format!(
                 "the name {name:?} must be made of letters, digits, `_` and `-`"
             )));

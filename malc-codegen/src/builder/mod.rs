@@ -147,17 +147,10 @@ impl Builder {
             resolve::in_other_crates(&self.externs)?;
         }
         let run = self.prepare(paths)?;
-        let files = output::folder(
-            &run.model,
-            &run.names,
-            &run.emitter(),
-            self.package.is_some(),
-        );
+        let files = output::folder(&run.model, &run.names, &run.emitter(), self.package.is_some());
         Ok(Generated::new(
             files,
-            self.package
-                .clone()
-                .map(|package| package.needing_spp(self.sync_provider)),
+            self.package.clone().map(|package| package.needing_spp(self.sync_provider)),
             run.warnings,
             run.model.mal,
         ))
@@ -167,10 +160,7 @@ impl Builder {
         let loaded = self.loader.load(paths);
         let Some(model) = loaded.model else {
             let version = loaded.mal.to_string();
-            return Err(Error(Cause::Specification {
-                diagnostics: loaded.diagnostics,
-                version,
-            }));
+            return Err(Error(Cause::Specification { diagnostics: loaded.diagnostics, version }));
         };
         if loaded.inputs.is_empty() {
             return Err(Error::option("no specification was given"));
@@ -184,11 +174,7 @@ impl Builder {
         let externs = resolve::externs(&model, &self.externs)?;
         let extras = resolve::extras(&model, &externs, &self.derives, &self.attributes)?;
         let (names, renamed) = Names::of(&model, |area| externs.contains_key(&area));
-        let target = if self.package.is_some() {
-            Target::Package
-        } else {
-            Target::Module
-        };
+        let target = if self.package.is_some() { Target::Package } else { Target::Module };
         let mut warnings = [loaded.diagnostics, renamed].concat();
         warnings.retain(|warning| !self.allowed.contains(&warning.code()));
         sort_by_place(&mut warnings);
@@ -228,10 +214,7 @@ impl Run {
 pub fn runtime_area(version: MalVersion) -> String {
     let model = Model::builtin(version);
     let (names, _) = Names::of(&model, |_| false);
-    let options = Options {
-        target: Target::Runtime,
-        ..Options::default()
-    };
+    let options = Options { target: Target::Runtime, ..Options::default() };
     output::source(Emitter::new(&model, &names, &options).area(crate::model::AreaIndex::MAL))
 }
 

@@ -18,14 +18,9 @@ pub(super) fn externs(
     for (name, path) in given {
         let problem = match model.all_areas().find(|(_, area)| area.name == *name) {
             None => {
-                let loaded: Vec<_> = model.areas[1..]
-                    .iter()
-                    .map(|area| format!("{:?}", area.name))
-                    .collect();
-                format!(
-                    "is not loaded: give its XML too (the areas are {})",
-                    loaded.join(", ")
-                )
+                let loaded: Vec<_> =
+                    model.areas[1..].iter().map(|area| format!("{:?}", area.name)).collect();
+                format!("is not loaded: give its XML too (the areas are {})", loaded.join(", "))
             }
             Some((_, area)) if area.builtin => {
                 "is part of mal-runtime, and is never generated".to_owned()
@@ -50,10 +45,7 @@ fn extern_path(text: &str) -> Result<ExternPath, Error> {
     // An area or a service may have the name of the crate.
     let root =
         (!is_relative && first != "crate" && path.leading_colon.is_none()).then(|| quote!(::));
-    Ok(ExternPath {
-        path: quote!(#root #path),
-        is_relative,
-    })
+    Ok(ExternPath { path: quote!(#root #path), is_relative })
 }
 
 fn rust_path(text: &str) -> Result<syn::Path, Error> {
@@ -64,9 +56,7 @@ fn rust_path(text: &str) -> Result<syn::Path, Error> {
 fn attributes(text: &str) -> Result<TokenStream, Error> {
     match syn::Attribute::parse_outer.parse_str(text) {
         Ok(attributes) if !attributes.is_empty() => Ok(quote!(#(#attributes)*)),
-        _ => Err(Error::option(format!(
-            "{text:?} is not a Rust attribute, such as #[must_use]"
-        ))),
+        _ => Err(Error::option(format!("{text:?} is not a Rust attribute, such as #[must_use]"))),
     }
 }
 
@@ -81,10 +71,7 @@ pub(super) fn extras(
         let path = rust_path(path)?.into_token_stream();
         for ty in select(model, externs, selector)? {
             let derives = &mut extras.entry(ty).or_default().derives;
-            if !derives
-                .iter()
-                .any(|earlier| earlier.to_string() == path.to_string())
-            {
+            if !derives.iter().any(|earlier| earlier.to_string() == path.to_string()) {
                 derives.push(path.clone());
             }
         }
@@ -92,11 +79,7 @@ pub(super) fn extras(
     for (selector, text) in more_attributes {
         let attributes = attributes(text)?;
         for ty in select(model, externs, selector)? {
-            extras
-                .entry(ty)
-                .or_default()
-                .attributes
-                .push(attributes.clone());
+            extras.entry(ty).or_default().attributes.push(attributes.clone());
         }
     }
     Ok(extras)
@@ -115,8 +98,7 @@ fn select(
         .map(|(index, _)| (index, model.type_name(index)))
     };
     let matches = |name: &str| {
-        name.strip_prefix(selector)
-            .is_some_and(|rest| rest.is_empty() || rest.starts_with("::"))
+        name.strip_prefix(selector).is_some_and(|rest| rest.is_empty() || rest.starts_with("::"))
     };
     let found: Vec<_> = generated()
         .filter(|(_, name)| selector == "*" || matches(name))
@@ -127,13 +109,11 @@ fn select(
     }
     let last = selector.rsplit("::").next().unwrap_or_default();
     let likely = generated().find(|(index, _)| model[*index].name.eq_ignore_ascii_case(last));
-    let hint = likely.map_or(
-        "use the names of the XML, as in Area::Service::Type".to_owned(),
-        |(_, name)| format!("did you mean {name:?}?"),
-    );
-    Err(Error::option(format!(
-        "the selector {selector:?} matches no generated type; {hint}"
-    )))
+    let hint = likely
+        .map_or("use the names of the XML, as in Area::Service::Type".to_owned(), |(_, name)| {
+            format!("did you mean {name:?}?")
+        });
+    Err(Error::option(format!("the selector {selector:?} matches no generated type; {hint}")))
 }
 
 /// A package holds nothing but what is generated, so no extern area can be inside it.

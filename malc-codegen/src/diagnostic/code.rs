@@ -125,10 +125,7 @@ mod tests {
         let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/specifications.md");
         let manual = std::fs::read_to_string(path).unwrap();
         for code in Code::ALL {
-            assert!(
-                manual.contains(&format!("| `{code}` |")),
-                "{code} has no row"
-            );
+            assert!(manual.contains(&format!("| `{code}` |")), "{code} has no row");
         }
     }
 }

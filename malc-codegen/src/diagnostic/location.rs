@@ -28,12 +28,7 @@ impl Source {
             block_starts.push(characters);
             start = end;
         }
-        Arc::new(Self {
-            path: path.to_owned(),
-            text,
-            line_starts,
-            block_starts,
-        })
+        Arc::new(Self { path: path.to_owned(), text, line_starts, block_starts })
     }
 
     pub(crate) fn text(&self) -> &str {
@@ -41,10 +36,7 @@ impl Source {
     }
 
     pub(crate) fn at(self: &Arc<Self>, offset: usize) -> Location {
-        Location {
-            source: Arc::clone(self),
-            offset: boundary(&self.text, offset),
-        }
+        Location { source: Arc::clone(self), offset: boundary(&self.text, offset) }
     }
 
     fn characters_before(&self, offset: usize) -> usize {
@@ -82,9 +74,7 @@ impl Location {
 
     /// The line, from 1.
     pub fn line(&self) -> usize {
-        self.source
-            .line_starts
-            .partition_point(|&start| start <= self.offset)
+        self.source.line_starts.partition_point(|&start| start <= self.offset)
     }
 
     /// The column in characters, from 1.
@@ -104,18 +94,9 @@ impl Location {
 
     /// The source line, as the parts before this place and from it on.
     pub(super) fn split_line(&self) -> Option<(&str, &str)> {
-        let Source {
-            text, line_starts, ..
-        } = &*self.source;
-        let end = line_starts
-            .get(self.line())
-            .map_or(text.len(), |next| next - 1);
-        (!text.is_empty()).then(|| {
-            (
-                &text[self.line_start()..self.offset],
-                &text[self.offset..end],
-            )
-        })
+        let Source { text, line_starts, .. } = &*self.source;
+        let end = line_starts.get(self.line()).map_or(text.len(), |next| next - 1);
+        (!text.is_empty()).then(|| (&text[self.line_start()..self.offset], &text[self.offset..end]))
     }
 }
 

@@ -62,10 +62,7 @@ impl Diagnostic {
     }
 
     pub(crate) fn into_warning(self) -> Self {
-        Self {
-            severity: Severity::Warning,
-            ..self
-        }
+        Self { severity: Severity::Warning, ..self }
     }
 
     /// Adds a second place to show, such as the earlier of two duplicates.

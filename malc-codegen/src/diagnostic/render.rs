@@ -19,12 +19,7 @@ impl fmt::Display for Diagnostic {
         };
         let (on, off) = colours;
         let message = printable(&self.message, MESSAGE);
-        write!(
-            f,
-            "{on}{}[{}]{off}: {message}",
-            self.severity.as_str(),
-            self.code
-        )?;
+        write!(f, "{on}{}[{}]{off}: {message}", self.severity.as_str(), self.code)?;
         excerpt(f, &self.location, '^', "", colours)?;
         if let Some((label, location)) = &self.related {
             excerpt(f, location, '-', label, ("", ""))?;
@@ -55,10 +50,7 @@ fn excerpt(
         None => printable(before.trim_start(), BEFORE),
     };
     let after = printable(after, AFTER);
-    let width = after
-        .chars()
-        .take_while(|c| !matches!(c, ' ' | '>'))
-        .count();
+    let width = after.chars().take_while(|c| !matches!(c, ' ' | '>')).count();
     let markers = marker.to_string().repeat(width.max(1));
     let line = location.line().to_string();
     let gutter = " ".repeat(line.len());

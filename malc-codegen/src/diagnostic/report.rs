@@ -30,10 +30,7 @@ pub(crate) struct Report {
 
 impl Report {
     pub(crate) fn new(strictness: Strictness) -> Self {
-        Self {
-            strictness,
-            ..Self::default()
-        }
+        Self { strictness, ..Self::default() }
     }
 
     pub(crate) fn push(&mut self, diagnostic: Diagnostic) {
@@ -42,13 +39,9 @@ impl Report {
         if *count <= KEPT {
             self.entries.push((diagnostic, 1));
         } else if *count == KEPT + 1 {
-            let Diagnostic {
-                severity, location, ..
-            } = diagnostic;
-            let message = format!(
-                "more than {KEPT} {}s; the rest are not shown",
-                severity.as_str()
-            );
+            let Diagnostic { severity, location, .. } = diagnostic;
+            let message =
+                format!("more than {KEPT} {}s; the rest are not shown", severity.as_str());
             let last = Diagnostic::error(Code::TooManyDiagnostics, &location, message);
             self.entries.push((Diagnostic { severity, ..last }, 1));
         }
@@ -58,23 +51,14 @@ impl Report {
     /// habits of one code apart.
     pub(crate) fn push_once(&mut self, subject: &str, diagnostic: Diagnostic) {
         let file = diagnostic.location.file().to_owned();
-        let key = (
-            file,
-            diagnostic.code,
-            diagnostic.severity,
-            subject.to_owned(),
-        );
+        let key = (file, diagnostic.code, diagnostic.severity, subject.to_owned());
         if let Some(&index) = self.repeats.get(&key) {
             self.entries[index].1 += 1;
             return;
         }
         let index = self.entries.len();
         self.push(diagnostic);
-        if self
-            .entries
-            .get(index)
-            .is_some_and(|(kept, _)| kept.code == key.1)
-        {
+        if self.entries.get(index).is_some_and(|(kept, _)| kept.code == key.1) {
             self.repeats.insert(key, index);
         }
     }
@@ -83,9 +67,7 @@ impl Report {
     /// The repair counts only in a lenient run, since any other now gives no model.
     pub(crate) fn push_repairable(&mut self, mut error: Diagnostic, repair: &str) {
         match self.strictness {
-            Strictness::Strict => error
-                .help
-                .push(format!("--lenient would repair this: {repair}")),
+            Strictness::Strict => error.help.push(format!("--lenient would repair this: {repair}")),
             Strictness::Lenient => {
                 error.severity = Severity::Warning;
                 error.message = format!("{} (repaired: {repair})", error.message);

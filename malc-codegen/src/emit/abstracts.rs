@@ -16,13 +16,7 @@ impl Emitter<'_> {
         index: TypeIndex,
         composite: &Composite,
     ) -> TokenStream {
-        let TypeNames {
-            name,
-            variants,
-            other,
-            list,
-            ..
-        } = &self.names[index];
+        let TypeNames { name, variants, other, list, .. } = &self.names[index];
         let place = Place::of(self.model[index].scope);
         let variants = variants.iter().map(|(_, variant)| variant);
         let actual_type = quote! {
@@ -34,17 +28,10 @@ impl Emitter<'_> {
             }
         };
         let doc = self.type_doc(index, "abstract composite");
-        let choice = self.choice(
-            index,
-            name,
-            "A value",
-            |ty| self.named_type(place, ty),
-            actual_type,
-        );
-        let (accessors, described) = (
-            self.accessors(index, composite),
-            self.described_composite(index, composite),
-        );
+        let choice =
+            self.choice(index, name, "A value", |ty| self.named_type(place, ty), actual_type);
+        let (accessors, described) =
+            (self.accessors(index, composite), self.described_composite(index, composite));
         let list = list.as_ref().map(|list| self.abstract_list(index, list));
         quote!(#doc #choice #accessors #described #list)
     }
@@ -55,13 +42,8 @@ impl Emitter<'_> {
             "A list of {}.\n\nIn MAL v1 all its entries have one concrete type, which it keeps when it is empty.",
             code(&self.model.type_name(index))
         ));
-        let choice = self.choice(
-            index,
-            list,
-            "A list",
-            |ty| self.list_type(place, ty),
-            TokenStream::new(),
-        );
+        let choice =
+            self.choice(index, list, "A list", |ty| self.list_type(place, ty), TokenStream::new());
         // Here, and not beside each subtype, since in another crate the orphan rule would forbid them.
         let conversions = self.names[index].variants.iter().map(|(subtype, variant)| {
             conversion(
@@ -91,19 +73,15 @@ impl Emitter<'_> {
         content: impl Fn(TypeIndex) -> TokenStream,
         more_encode_methods: TokenStream,
     ) -> TokenStream {
-        let TypeNames {
-            variants, other, ..
-        } = &self.names[index];
+        let TypeNames { variants, other, .. } = &self.names[index];
         let docs = variants
             .iter()
             .map(|(ty, _)| Doc::new(format!("{noun} of {}.", code(&self.model.type_name(*ty)))));
         let other_doc = Doc::new(format!(
             "{noun} of a subtype that another area declares, or of an unknown one."
         ));
-        let (types, variants): (Vec<_>, Vec<_>) = variants
-            .iter()
-            .map(|(ty, variant)| (content(*ty), variant))
-            .unzip();
+        let (types, variants): (Vec<_>, Vec<_>) =
+            variants.iter().map(|(ty, variant)| (content(*ty), variant)).unzip();
         let codec = Codec {
             encode: quote! {
                 match self {
@@ -121,11 +99,8 @@ impl Emitter<'_> {
             uses_slot: true,
             more_encode_methods,
         };
-        let (attributes, codec, serde) = (
-            self.type_attributes(index),
-            codec.impls(name),
-            self.serde_impls(name),
-        );
+        let (attributes, codec, serde) =
+            (self.type_attributes(index), codec.impls(name), self.serde_impls(name));
         quote! {
             #attributes
             #[non_exhaustive]
@@ -141,19 +116,9 @@ impl Emitter<'_> {
 
     /// A method for each field that all descendants share. It has the same name and position in each.
     fn accessors(&self, index: TypeIndex, composite: &Composite) -> Option<TokenStream> {
-        let TypeNames {
-            name,
-            members,
-            variants,
-            other,
-            ..
-        } = &self.names[index];
+        let TypeNames { name, members, variants, other, .. } = &self.names[index];
         let place = Place::of(self.model[index].scope);
-        let fields = composite
-            .all_fields
-            .iter()
-            .zip(members)
-            .zip(self.field_keys(composite));
+        let fields = composite.all_fields.iter().zip(members).zip(self.field_keys(composite));
         let methods = fields.map(|((field, member), key)| {
             let doc = self
                 .field_doc(field)

@@ -25,22 +25,15 @@ impl Emitter<'_> {
             area.number,
             area.version
         );
-        let doc = Doc::of(
-            &area.docs,
-            format!("{summary}, for {}.", self.model.mal.version),
-        )
-        .inner();
+        let doc =
+            Doc::of(&area.docs, format!("{summary}, for {}.", self.model.mal.version)).inner();
         let (allowed, use_runtime) = (allowed_lints(), use_runtime());
         let (area_number, version) = (number(area.number), number(area.version));
         let descriptor = self.area_descriptor(index);
         let types = area.types.iter().map(|&ty| self.data_type(ty));
         let errors = (!in_runtime).then(|| self.area_errors(index));
         let services = area.services.iter().map(|&service| self.service(service));
-        let docs = [
-            "The area's number.",
-            "The area's version.",
-            "Describes the area at run time.",
-        ];
+        let docs = ["The area's number.", "The area's version.", "Describes the area at run time."];
         let [number_doc, version_doc, descriptor_doc] = docs.map(Doc::new);
         quote! {
             #doc
@@ -60,31 +53,17 @@ impl Emitter<'_> {
 
     fn area_descriptor(&self, index: AreaIndex) -> TokenStream {
         let (model, area) = (self.model, &self.model[index]);
-        let in_services = area
-            .services
-            .iter()
-            .flat_map(|&service| &model[service].types);
+        let in_services = area.services.iter().flat_map(|&service| &model[service].types);
         let mut types: Vec<_> = area.types.iter().chain(in_services).copied().collect();
         types.retain(|&ty| {
-            matches!(
-                model[ty].kind,
-                TypeKind::Composite(_) | TypeKind::Enumeration(_)
-            )
+            matches!(model[ty].kind, TypeKind::Composite(_) | TypeKind::Enumeration(_))
         });
         types.sort_by_key(|&ty| model[ty].type_id);
-        let types = types
-            .into_iter()
-            .map(|ty| self.named_type(Place::of(area_scope(index)), ty));
-        let services = area
-            .services
-            .iter()
-            .map(|&service| &self.names[service].module);
+        let types = types.into_iter().map(|ty| self.named_type(Place::of(area_scope(index)), ty));
+        let services = area.services.iter().map(|&service| &self.names[service].module);
         let (name, mal_version) = (&area.name, self.mal_version());
-        let companions = if self.options.target == Target::Runtime {
-            quote!(&[])
-        } else {
-            quote!(super::AREAS)
-        };
+        let companions =
+            if self.options.target == Target::Runtime { quote!(&[]) } else { quote!(super::AREAS) };
         quote! {
             __rt::area(
                 #name,
@@ -102,9 +81,7 @@ impl Emitter<'_> {
     pub(crate) fn root_items(&self, attribute: &TokenStream) -> TokenStream {
         let areas = self.model.all_areas().filter(|(_, area)| !area.builtin);
         let areas: Vec<_> = areas.map(|(index, _)| index).collect();
-        let externs = areas
-            .iter()
-            .filter(|index| self.options.externs.contains_key(index));
+        let externs = areas.iter().filter(|index| self.options.externs.contains_key(index));
         let checks = externs.map(|&index| self.extern_check(index));
         let areas = areas.iter().map(|&index| self.area_from_root(index));
         let doc = Doc::new(

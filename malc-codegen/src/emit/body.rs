@@ -32,35 +32,22 @@ impl<'a> Emitter<'a> {
                 .iter()
                 .map(|part| optional(self.value_type(place, part.ty), part.nullable))
                 .collect(),
-            notes: message
-                .parts
-                .iter()
-                .map(|part| self.reference_note(part.ty))
-                .collect(),
+            notes: message.parts.iter().map(|part| self.reference_note(part.ty)).collect(),
         };
-        self.model[index]
-            .messages
-            .iter()
-            .zip(&self.names[index].parts)
-            .map(body)
-            .collect()
+        self.model[index].messages.iter().zip(&self.names[index].parts).map(body).collect()
     }
 
     /// The comment of an operation, our own line, then its messages and errors.
     pub(super) fn operation_doc(&self, index: OperationIndex, markdown: String) -> Doc {
         let operation = &self.model[index];
         let doc = Doc::default().comment(&operation.docs).and(markdown);
-        let mut doc = self
-            .bodies(index)
-            .iter()
-            .fold(doc, |doc, body| body.document(doc));
+        let mut doc = self.bodies(index).iter().fold(doc, |doc, body| body.document(doc));
         if !operation.errors.is_empty() {
             let (module, errors) = (&self.names[index].method, &self.names[index].errors);
             let errors: Vec<_> = errors.iter().map(|error| format!("`{error}`")).collect();
-            doc = doc.and("# Errors").and(format!(
-                "Those of `errors::{module}`:\n{}.",
-                errors.join(",\n")
-            ));
+            doc = doc
+                .and("# Errors")
+                .and(format!("Those of `errors::{module}`:\n{}.", errors.join(",\n")));
         }
         doc.sections(&operation.docs)
     }
@@ -94,11 +81,8 @@ impl Body<'_> {
 
     /// Makes the variable `body` of the [`arguments`](Self::arguments).
     pub(super) fn let_body(&self) -> TokenStream {
-        let parts: Vec<_> = self
-            .names
-            .iter()
-            .map(|name| quote!(__rt::IntoPart::into_part(#name)))
-            .collect();
+        let parts: Vec<_> =
+            self.names.iter().map(|name| quote!(__rt::IntoPart::into_part(#name))).collect();
         let (ty, value) = (self.ty(), tuple(&parts));
         quote!(let body: #ty = #value;)
     }
@@ -131,9 +115,7 @@ fn tuple(members: &[impl ToTokens]) -> TokenStream {
         _ if members.len() <= LONGEST_TUPLE => quote!((#(#members),*)),
         // The nesting must not grow with the input, which would overflow the stack.
         _ if members.len() > LONGEST_TUPLE * LONGEST_TUPLE => {
-            let groups = members
-                .chunks(members.len().div_ceil(LONGEST_TUPLE))
-                .map(tuple);
+            let groups = members.chunks(members.len().div_ceil(LONGEST_TUPLE)).map(tuple);
             quote!((#(#groups),*))
         }
         _ => {

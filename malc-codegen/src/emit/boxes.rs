@@ -11,9 +11,8 @@ pub(super) struct Boxes {
 impl Boxes {
     /// Kosaraju's algorithm, without recursion: a chain of types has any length.
     pub(super) fn of(model: &Model, names: &Names) -> Self {
-        let held: Vec<_> = (0..model.types.len())
-            .map(|index| held_by(TypeIndex(index), model, names))
-            .collect();
+        let held: Vec<_> =
+            (0..model.types.len()).map(|index| held_by(TypeIndex(index), model, names)).collect();
         let mut holders = vec![Vec::new(); held.len()];
         for (holder, held) in held.iter().enumerate() {
             for &ty in held {

@@ -12,14 +12,9 @@ use crate::names::Name;
 impl Emitter<'_> {
     pub(super) fn com_modules(&self, service: ServiceIndex) -> TokenStream {
         let constants = |kind: ComKind| {
-            let all = self.model[service]
-                .com_objects
-                .iter()
-                .zip(&self.names[service].com_objects);
+            let all = self.model[service].com_objects.iter().zip(&self.names[service].com_objects);
             let chosen = all.filter(|(object, _)| object.kind == kind);
-            chosen
-                .map(|(object, name)| self.com_object(service, object, name))
-                .collect()
+            chosen.map(|(object, name)| self.com_object(service, object, name)).collect()
         };
         let objects = module(
             quote!(objects),
@@ -40,22 +35,15 @@ impl Emitter<'_> {
         object: &ComObject,
         constant: &Name,
     ) -> TokenStream {
-        let mut doc = Doc::of(
-            &object.docs,
-            format!("{}, number {}.", code(&object.name), object.number),
-        );
-        for (label, link) in [
-            ("Related link", &object.related),
-            ("Source link", &object.source),
-        ] {
+        let mut doc =
+            Doc::of(&object.docs, format!("{}, number {}.", code(&object.name), object.number));
+        for (label, link) in [("Related link", &object.related), ("Source link", &object.source)] {
             if let Some(link) = link {
                 doc = doc.labelled(label, &link.docs);
             }
         }
         let place = Place::of(self.service_scope(service)).inside();
-        let body = object
-            .body
-            .map_or(quote!(()), |body| self.value_type(place, body));
+        let body = object.body.map_or(quote!(()), |body| self.value_type(place, body));
         let (name, ty) = (&object.name, self.com_type(service, object.number));
         let [related, source] =
             [&object.related, &object.source].map(|link| self.com_link(link.as_ref()));

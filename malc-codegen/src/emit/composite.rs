@@ -16,22 +16,15 @@ impl Emitter<'_> {
     pub(super) fn composite(&self, index: TypeIndex, composite: &Composite) -> TokenStream {
         let TypeNames { name, members, .. } = &self.names[index];
         let place = Place::of(self.model[index].scope);
-        let (doc, attributes) = (
-            self.type_doc(index, "composite"),
-            self.type_attributes(index),
-        );
-        let fields = composite
-            .all_fields
-            .iter()
-            .zip(members)
-            .map(|(field, member)| {
-                let mut ty = self.value_type(place, field.ty);
-                if self.boxes.is_boxed(index, field) {
-                    ty = quote!(__rt::Box<#ty>);
-                }
-                let (doc, ty) = (self.field_doc(field), optional(ty, field.nullable));
-                quote!(#doc pub #member: #ty)
-            });
+        let (doc, attributes) = (self.type_doc(index, "composite"), self.type_attributes(index));
+        let fields = composite.all_fields.iter().zip(members).map(|(field, member)| {
+            let mut ty = self.value_type(place, field.ty);
+            if self.boxes.is_boxed(index, field) {
+                ty = quote!(__rt::Box<#ty>);
+            }
+            let (doc, ty) = (self.field_doc(field), optional(ty, field.nullable));
+            quote!(#doc pub #member: #ty)
+        });
         let described = self.described_composite(index, composite);
         let codec = codec(composite, members).impls(name);
         let (conversions, serde) = (self.conversions_to_ancestors(index), self.serde_impls(name));
@@ -57,14 +50,10 @@ impl Emitter<'_> {
         composite: &Composite,
     ) -> TokenStream {
         let place = Place::of(self.model[index].scope);
-        let (mal_name, id, area) = (
-            self.model.type_name(index),
-            self.type_id(index),
-            self.area_link(place),
-        );
-        let parent = composite.parent.map_or(quote!(__rt::Element), |parent| {
-            self.named_type(place, parent)
-        });
+        let (mal_name, id, area) =
+            (self.model.type_name(index), self.type_id(index), self.area_link(place));
+        let parent =
+            composite.parent.map_or(quote!(__rt::Element), |parent| self.named_type(place, parent));
         let fields = composite.all_fields.iter().zip(self.field_keys(composite));
         let fields =
             fields.map(|(field, key)| self.field_descriptor(place, &key, field.ty, field.nullable));
@@ -77,13 +66,10 @@ impl Emitter<'_> {
     /// The name of each field in descriptors and in JSON: `Subtype.field` if it repeats an inherited one.
     pub(super) fn field_keys(&self, composite: &Composite) -> Vec<String> {
         let mut seen = HashSet::new();
-        let keys = composite
-            .all_fields
-            .iter()
-            .map(|field| match seen.insert(&field.name) {
-                true => field.name.clone(),
-                false => format!("{}.{}", self.model[field.owner].name, field.name),
-            });
+        let keys = composite.all_fields.iter().map(|field| match seen.insert(&field.name) {
+            true => field.name.clone(),
+            false => format!("{}.{}", self.model[field.owner].name, field.name),
+        });
         keys.collect()
     }
 }
@@ -96,13 +82,10 @@ fn codec(composite: &Composite, members: &[Name]) -> Codec {
             ..Codec::default()
         };
     }
-    let methods = composite
-        .all_fields
-        .iter()
-        .map(|field| match is_abstract_reference(field.ty) {
-            true => (quote!(write_reference), quote!(read_reference)),
-            false => (quote!(write), quote!(read)),
-        });
+    let methods = composite.all_fields.iter().map(|field| match is_abstract_reference(field.ty) {
+        true => (quote!(write_reference), quote!(read_reference)),
+        false => (quote!(write), quote!(read)),
+    });
     let (writes, reads): (Vec<_>, Vec<_>) = methods.unzip();
     Codec {
         encode: quote! {

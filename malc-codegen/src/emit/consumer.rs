@@ -18,16 +18,10 @@ pub(super) enum Role {
 
 impl Emitter<'_> {
     pub(super) fn consumer(&self, service: ServiceIndex) -> Option<TokenStream> {
-        let methods = self.model[service]
-            .operations
-            .iter()
-            .map(|&operation| self.consumer_method(operation));
+        let methods =
+            self.model[service].operations.iter().map(|&operation| self.consumer_method(operation));
         let consumer = self.client(service, Role::Consumer, methods.collect());
-        module(
-            quote!(consumer),
-            &Doc::new("The side that calls the service."),
-            consumer,
-        )
+        module(quote!(consumer), &Doc::new("The side that calls the service."), consumer)
     }
 
     pub(super) fn client(
@@ -36,26 +30,15 @@ impl Emitter<'_> {
         role: Role,
         methods: TokenStream,
     ) -> TokenStream {
-        let ServiceNames {
-            connect,
-            client,
-            with_timeout,
-            ..
-        } = &self.names[service];
+        let ServiceNames { connect, client, with_timeout, .. } = &self.names[service];
         let service = code(&self.model.scope_name(self.service_scope(service)));
         let (name, open, peer, summary) = match role {
-            Role::Consumer => (
-                quote!(Consumer),
-                quote!(connect),
-                "provider",
-                "Calls the operations of",
-            ),
-            Role::Publisher => (
-                quote!(Publisher),
-                quote!(connect_publisher),
-                "broker",
-                "Publishes the updates of",
-            ),
+            Role::Consumer => {
+                (quote!(Consumer), quote!(connect), "provider", "Calls the operations of")
+            }
+            Role::Publisher => {
+                (quote!(Publisher), quote!(connect_publisher), "broker", "Publishes the updates of")
+            }
         };
         let doc = Doc::new(format!("{summary} {service}. A clone shares its endpoint."));
         let connect_doc = Doc::new(format!("Connects to a {peer}."));
@@ -119,10 +102,8 @@ impl Emitter<'_> {
     fn subscribe_method(&self, index: OperationIndex, update: &Body<'_>) -> TokenStream {
         let (method, descriptor) = (&self.names[index].method, self.descriptor_of(index));
         let (keys, update) = (self.keys_type(index), update.ty());
-        let doc = self.operation_doc(
-            index,
-            format!("Subscribes to {}.", self.operation_phrase(index)),
-        );
+        let doc =
+            self.operation_doc(index, format!("Subscribes to {}.", self.operation_phrase(index)));
         quote! {
             #doc
             pub async fn #method(

@@ -26,13 +26,8 @@ impl Emitter<'_> {
     pub(super) fn type_doc(&self, index: TypeIndex, kind: &str) -> Doc {
         let ty = &self.model[index];
         let name = code(&self.model.type_name(index));
-        let part = ty
-            .short_form_part
-            .map(|part| format!(", short form part {part}"));
-        Doc::of(
-            &ty.docs,
-            format!("The {kind} {name}{}.", part.unwrap_or_default()),
-        )
+        let part = ty.short_form_part.map(|part| format!(", short form part {part}"));
+        Doc::of(&ty.docs, format!("The {kind} {name}{}.", part.unwrap_or_default()))
     }
 
     /// The sentence that names the target of an object reference, which its Rust type does not.
@@ -60,9 +55,7 @@ impl Emitter<'_> {
             return Literal::u64_unsuffixed(0);
         };
         let groups = [48, 32, 16, 0].map(|shift| format!("{:04x}", id >> shift & 0xffff));
-        format!("0x{}", groups.join("_"))
-            .parse()
-            .expect("hexadecimal digits are a literal")
+        format!("0x{}", groups.join("_")).parse().expect("hexadecimal digits are a literal")
     }
 
     pub(super) fn serde_impls(&self, name: &Name) -> Option<TokenStream> {
@@ -110,12 +103,7 @@ pub(super) struct Codec {
 
 impl Codec {
     pub(super) fn impls(self, name: &Name) -> TokenStream {
-        let Self {
-            encode,
-            decode,
-            uses_slot,
-            more_encode_methods,
-        } = self;
+        let Self { encode, decode, uses_slot, more_encode_methods } = self;
         let slot = if uses_slot { quote!(slot) } else { quote!(_) };
         quote! {
             impl __rt::Encode for #name {

@@ -46,18 +46,12 @@ impl Derives {
             ("Ord", ordered),
             ("Hash", self.eq[index.0]),
         ];
-        traits
-            .into_iter()
-            .filter_map(|(name, has)| has.then_some(name))
-            .collect()
+        traits.into_iter().filter_map(|(name, has)| has.then_some(name)).collect()
     }
 }
 
 fn fields(ty: &Type) -> impl Iterator<Item = &Field> {
-    ty.as_composite()
-        .into_iter()
-        .flat_map(|composite| &composite.all_fields)
-        .map(|field| &**field)
+    ty.as_composite().into_iter().flat_map(|composite| &composite.all_fields).map(|field| &**field)
 }
 
 /// For each type, the composites that hold it, once for each field that `counts`.
@@ -74,10 +68,8 @@ fn holders(model: &Model, counts: impl Fn(&Field) -> bool) -> Vec<Vec<usize>> {
 /// A concrete type has the trait if it `may`, and so does all that it holds. A cycle does no harm.
 fn spread(model: &Model, may: impl Fn(TypeIndex, &Type) -> bool) -> Vec<bool> {
     let holders = holders(model, |_| true);
-    let mut has: Vec<_> = model
-        .all_types()
-        .map(|(index, ty)| !ty.is_abstract() && may(index, ty))
-        .collect();
+    let mut has: Vec<_> =
+        model.all_types().map(|(index, ty)| !ty.is_abstract() && may(index, ty)).collect();
     let mut lacking: Vec<_> = (0..has.len()).filter(|&index| !has[index]).collect();
     while let Some(index) = lacking.pop() {
         for &holder in &holders[index] {
@@ -97,9 +89,7 @@ fn founded(model: &Model, required: impl Fn(&Field) -> bool) -> Vec<bool> {
         fields(ty).filter(|field| required(field)).count() + usize::from(ty.is_abstract())
     };
     let mut waiting_for: Vec<_> = model.types.iter().map(count).collect();
-    let mut having: Vec<_> = (0..holders.len())
-        .filter(|&index| waiting_for[index] == 0)
-        .collect();
+    let mut having: Vec<_> = (0..holders.len()).filter(|&index| waiting_for[index] == 0).collect();
     while let Some(index) = having.pop() {
         for &holder in &holders[index] {
             waiting_for[holder] -= 1;

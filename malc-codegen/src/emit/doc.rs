@@ -27,22 +27,12 @@ impl Doc {
     /// The comment of a declaration, or our own line if it has none.
     pub(super) fn or(docs: &Docs, markdown: impl AsRef<str>) -> Self {
         let doc = Self::default().comment(docs);
-        if doc.lines.is_empty() {
-            doc.and(markdown)
-        } else {
-            doc
-        }
+        if doc.lines.is_empty() { doc.and(markdown) } else { doc }
     }
 
     /// Adds a paragraph of the generator's own Markdown.
     pub(super) fn and(mut self, markdown: impl AsRef<str>) -> Self {
-        self.paragraph(
-            markdown
-                .as_ref()
-                .lines()
-                .map(|line| line.trim().to_owned())
-                .collect(),
-        );
+        self.paragraph(markdown.as_ref().lines().map(|line| line.trim().to_owned()).collect());
         self
     }
 
@@ -112,9 +102,7 @@ impl Doc {
     }
 
     fn indented(&self) -> impl Iterator<Item = String> {
-        self.lines
-            .iter()
-            .map(|line| format!(" {line}").trim_end().to_owned())
+        self.lines.iter().map(|line| format!(" {line}").trim_end().to_owned())
     }
 }
 
@@ -128,21 +116,14 @@ impl ToTokens for Doc {
 /// A name of the specification, for the middle of a line of our own.
 pub(super) fn code(name: &str) -> String {
     let plain = |c: char| c.is_alphanumeric() || " _-.:<>".contains(c);
-    if name.chars().all(plain) {
-        format!("`{name}`")
-    } else {
-        inline(name)
-    }
+    if name.chars().all(plain) { format!("`{name}`") } else { inline(name) }
 }
 
 /// Text on one line, with nothing in it that Markdown reads as markup there.
 fn inline(text: &str) -> String {
     let mut escaped = String::new();
     let words = text.split(|c: char| c.is_whitespace() || c.is_control());
-    for word in words
-        .map(|word| word.replace(is_invisible, ""))
-        .filter(|word| !word.is_empty())
-    {
+    for word in words.map(|word| word.replace(is_invisible, "")).filter(|word| !word.is_empty()) {
         if !escaped.is_empty() {
             escaped.push(' ');
         }
@@ -182,11 +163,7 @@ fn wrap(text: &str) -> Vec<String> {
                     "" => rest.starts_with(['-', '+', '=', ':']),
                     _ => rest == "." || rest == ")",
                 };
-                lines.push(if is_marker {
-                    format!("{digits}\\{rest}")
-                } else {
-                    word.to_owned()
-                });
+                lines.push(if is_marker { format!("{digits}\\{rest}") } else { word.to_owned() });
             }
         }
     }

@@ -12,35 +12,24 @@ use crate::names::TypeNames;
 
 impl Emitter<'_> {
     pub(super) fn enumeration(&self, index: TypeIndex, items: &[Item]) -> TokenStream {
-        let TypeNames {
-            name, members, all, ..
-        } = &self.names[index];
-        let (doc, attributes) = (
-            self.type_doc(index, "enumeration"),
-            self.type_attributes(index),
-        );
-        let variants = items
-            .iter()
-            .zip(members)
-            .enumerate()
-            .map(|(position, (item, variant))| {
-                let doc = Doc::of(
-                    &item.docs,
-                    format!("{}, numeric value {}.", code(&item.name), item.nvalue),
-                );
-                let default = (position == 0).then(|| quote!(#[default]));
-                quote!(#doc #default #variant)
-            });
+        let TypeNames { name, members, all, .. } = &self.names[index];
+        let (doc, attributes) = (self.type_doc(index, "enumeration"), self.type_attributes(index));
+        let variants = items.iter().zip(members).enumerate().map(|(position, (item, variant))| {
+            let doc = Doc::of(
+                &item.docs,
+                format!("{}, numeric value {}.", code(&item.name), item.nvalue),
+            );
+            let default = (position == 0).then(|| quote!(#[default]));
+            quote!(#doc #default #variant)
+        });
         let descriptors = items.iter().map(|item| {
             let (name, nvalue) = (&item.name, number(item.nvalue));
             quote!(__rt::item(#name, #nvalue))
         });
         let (mal_name, id) = (self.model.type_name(index), self.type_id(index));
         let area = self.area_link(Place::of(self.model[index].scope));
-        let described = described(
-            name,
-            quote!(__rt::enumeration(#mal_name, #id, #area, &[#(#descriptors),*])),
-        );
+        let described =
+            described(name, quote!(__rt::enumeration(#mal_name, #id, #area, &[#(#descriptors),*])));
         let codec = Codec {
             encode: quote!(__rt::write_item::<Self>(*self as usize, out)),
             decode: quote!(__rt::read_item(input, Self::#all)),

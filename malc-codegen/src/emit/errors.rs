@@ -11,15 +11,9 @@ use crate::names::Name;
 
 impl Emitter<'_> {
     pub(super) fn area_errors(&self, area: AreaIndex) -> Option<TokenStream> {
-        let constants = self.declared_errors(
-            Place::of(area_scope(area)).inside(),
-            &self.model[area].errors,
-        );
-        module(
-            &self.names[area].errors,
-            &Doc::new("The errors that the area declares."),
-            constants,
-        )
+        let constants =
+            self.declared_errors(Place::of(area_scope(area)).inside(), &self.model[area].errors);
+        module(&self.names[area].errors, &Doc::new("The errors that the area declares."), constants)
     }
 
     pub(super) fn service_errors(&self, index: ServiceIndex) -> Option<TokenStream> {
@@ -27,14 +21,11 @@ impl Emitter<'_> {
         let doc = Doc::new(
             "The errors that the service declares, and a module of those that each operation may give.",
         );
-        let constants = self.declared_errors(
-            Place::of(self.service_scope(index)).inside(),
-            &service.errors,
-        );
+        let constants =
+            self.declared_errors(Place::of(self.service_scope(index)).inside(), &service.errors);
         let operations = service.operations.iter();
-        let operations: TokenStream = operations
-            .filter_map(|&operation| self.operation_errors(operation))
-            .collect();
+        let operations: TokenStream =
+            operations.filter_map(|&operation| self.operation_errors(operation)).collect();
         if constants.is_empty() && !operations.is_empty() {
             return Some(quote!(#doc pub mod errors { #operations }));
         }
@@ -58,20 +49,10 @@ impl Emitter<'_> {
 
     fn operation_errors(&self, index: OperationIndex) -> Option<TokenStream> {
         let (place, names) = (self.beside(index).inside(), &self.names[index]);
-        let constants = self.model[index]
-            .errors
-            .iter()
-            .zip(&names.errors)
-            .map(|(used, name)| {
-                let doc = Doc::default().comment(&used.docs);
-                self.error_constant(
-                    place,
-                    used.error,
-                    name,
-                    doc,
-                    used.extra_information.as_ref(),
-                )
-            });
+        let constants = self.model[index].errors.iter().zip(&names.errors).map(|(used, name)| {
+            let doc = Doc::default().comment(&used.docs);
+            self.error_constant(place, used.error, name, doc, used.extra_information.as_ref())
+        });
         let doc = Doc::new(format!("The errors of {}.", self.operation_phrase(index)));
         module(&names.method, &doc, constants.collect())
     }
@@ -94,10 +75,8 @@ impl Emitter<'_> {
         let Some(extra) = extra else {
             return quote!(#doc pub const #constant: __rt::DeclaredError = __rt::error(#name, #value, #version););
         };
-        let (doc, ty) = (
-            doc.labelled("Extra information", &extra.docs),
-            self.value_type(place, extra.ty),
-        );
+        let (doc, ty) =
+            (doc.labelled("Extra information", &extra.docs), self.value_type(place, extra.ty));
         quote!(#doc pub const #constant: __rt::DeclaredError<#ty> = __rt::error_with(#name, #value, #version);)
     }
 }

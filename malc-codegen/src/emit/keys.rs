@@ -31,10 +31,7 @@ impl Emitter<'_> {
     }
 
     fn declared_keys(&self, operation: OperationIndex) -> Option<&[Part]> {
-        self.model[operation]
-            .subscription_keys
-            .as_deref()
-            .filter(|keys| !keys.is_empty())
+        self.model[operation].subscription_keys.as_deref().filter(|keys| !keys.is_empty())
     }
 
     fn key_struct(&self, operation: OperationIndex, keys: &[Part]) -> TokenStream {
@@ -48,21 +45,16 @@ impl Emitter<'_> {
             _ => quote!(__rt::Attribute),
         };
         let types: Vec<_> = keys.iter().map(key_type).collect();
-        let texts: Vec<_> = keys
-            .iter()
-            .map(|key| key.name.as_deref().unwrap_or_default())
-            .collect();
+        let texts: Vec<_> =
+            keys.iter().map(|key| key.name.as_deref().unwrap_or_default()).collect();
         let field_docs = keys
             .iter()
             .zip(&texts)
             .map(|(key, text)| Doc::or(&key.docs, format!("The key {}.", code(text))));
-        let constant_docs = texts
-            .iter()
-            .map(|text| Doc::new(format!("Names the key {} in a filter.", code(text))));
-        let doc = Doc::new(format!(
-            "The keys of one update of {}.",
-            self.operation_phrase(operation)
-        ));
+        let constant_docs =
+            texts.iter().map(|text| Doc::new(format!("Names the key {} in a filter.", code(text))));
+        let doc =
+            Doc::new(format!("The keys of one update of {}.", self.operation_phrase(operation)));
         quote! {
             #doc
             #[derive(Clone, Debug, Default, PartialEq)]

@@ -49,13 +49,7 @@ impl<'a> Emitter<'a> {
     pub(crate) fn new(model: &'a Model, names: &'a Names, options: &'a Options) -> Self {
         let boxes = Boxes::of(model, names);
         let derives = Derives::of(model, &boxes);
-        Self {
-            model,
-            names,
-            options,
-            boxes,
-            derives,
-        }
+        Self { model, names, options, boxes, derives }
     }
 }
 

@@ -11,11 +11,7 @@ use crate::names::Name;
 
 impl ToTokens for Name {
     fn to_tokens(&self, tokens: &mut TokenStream) {
-        let new = if self.is_raw() {
-            Ident::new_raw
-        } else {
-            Ident::new
-        };
+        let new = if self.is_raw() { Ident::new_raw } else { Ident::new };
         new(self.as_str(), Span::call_site()).to_tokens(tokens);
     }
 }
@@ -33,18 +29,12 @@ impl Place {
     }
 
     pub(super) fn inside(self) -> Self {
-        Self {
-            depth: self.depth + 1,
-            ..self
-        }
+        Self { depth: self.depth + 1, ..self }
     }
 }
 
 pub(super) fn area_scope(area: AreaIndex) -> Scope {
-    Scope {
-        area,
-        service: None,
-    }
+    Scope { area, service: None }
 }
 
 fn supers(count: usize) -> TokenStream {
@@ -53,10 +43,7 @@ fn supers(count: usize) -> TokenStream {
 
 impl Emitter<'_> {
     pub(super) fn service_scope(&self, service: ServiceIndex) -> Scope {
-        Scope {
-            area: self.model[service].area,
-            service: Some(service),
-        }
+        Scope { area: self.model[service].area, service: Some(service) }
     }
 
     /// The path from the root of the generated code to an area, with `::` after it.
@@ -80,9 +67,7 @@ impl Emitter<'_> {
             _ if to.area == from.scope.area => supers(to_own_area),
             _ if to.area == AreaIndex::MAL => self.mal_area(),
             Some(elsewhere) if !elsewhere.is_relative => self.area_from_root(to.area),
-            _ => [supers(to_own_area + 1), self.area_from_root(to.area)]
-                .into_iter()
-                .collect(),
+            _ => [supers(to_own_area + 1), self.area_from_root(to.area)].into_iter().collect(),
         };
         if let Some(service) = to.service {
             let module = &self.names[service].module;
@@ -117,10 +102,8 @@ impl Emitter<'_> {
             TypeKind::AnyAttribute => quote!(__rt::Attribute),
             TypeKind::Attribute(kind) => attribute_type(kind),
             TypeKind::Enumeration(_) | TypeKind::Composite(_) => {
-                let (prefix, name) = (
-                    self.prefix(from, self.model[index].scope),
-                    &self.names[index].name,
-                );
+                let (prefix, name) =
+                    (self.prefix(from, self.model[index].scope), &self.names[index].name);
                 quote!(#prefix #name)
             }
         }
@@ -142,11 +125,7 @@ impl Emitter<'_> {
 
     /// The type of a value that is not null.
     pub(super) fn value_type(&self, from: Place, ty: TypeRef) -> TokenStream {
-        if ty.list {
-            self.list_type(from, ty.base)
-        } else {
-            self.named_type(from, ty.base)
-        }
+        if ty.list { self.list_type(from, ty.base) } else { self.named_type(from, ty.base) }
     }
 
     /// The descriptor of a field or a body part.
@@ -172,16 +151,11 @@ impl Emitter<'_> {
 }
 
 pub(super) fn optional(ty: TokenStream, nullable: bool) -> TokenStream {
-    if nullable {
-        quote!(__rt::Option<#ty>)
-    } else {
-        ty
-    }
+    if nullable { quote!(__rt::Option<#ty>) } else { ty }
 }
 
 pub(super) fn is_abstract_reference(ty: TypeRef) -> bool {
-    ty.object_ref
-        .is_some_and(|reference| reference.abstract_slot)
+    ty.object_ref.is_some_and(|reference| reference.abstract_slot)
 }
 
 fn attribute_type(kind: AttributeKind) -> TokenStream {

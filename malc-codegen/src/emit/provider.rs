@@ -25,23 +25,17 @@ impl Handler<'_> {
     /// The response, if it must come from the acknowledged call. The runtime can send an
     /// acknowledgement that the handler left out only if that has no part.
     fn guarded_response(&self) -> Option<&Body<'_>> {
-        self.body(MessageKind::Acknowledgement)
-            .filter(|ack| !ack.is_empty())?;
+        self.body(MessageKind::Acknowledgement).filter(|ack| !ack.is_empty())?;
         self.body(MessageKind::Response)
     }
 
     pub(super) fn response(&self) -> TokenStream {
-        self.body(MessageKind::Response)
-            .map_or(quote!(()), Body::ty)
+        self.body(MessageKind::Response).map_or(quote!(()), Body::ty)
     }
 
     fn output(&self) -> TokenStream {
         let response = self.response();
-        if self.guarded_response().is_some() {
-            quote!(__rt::Response<#response>)
-        } else {
-            response
-        }
+        if self.guarded_response().is_some() { quote!(__rt::Response<#response>) } else { response }
     }
 }
 
@@ -67,10 +61,8 @@ impl Emitter<'_> {
         let methods = handlers.iter().map(|handler| self.trait_method(handler));
         let routes = handlers.iter().map(|handler| self.route(handler));
         let calls = handlers.iter().map(|handler| self.call_type(handler));
-        let publishing: TokenStream = published
-            .into_iter()
-            .map(|operation| self.publisher_method(operation))
-            .collect();
+        let publishing: TokenStream =
+            published.into_iter().map(|operation| self.publisher_method(operation)).collect();
         let publisher =
             (!publishing.is_empty()).then(|| self.client(service, Role::Publisher, publishing));
         let name = code(&self.model.scope_name(self.service_scope(service)));
@@ -96,20 +88,11 @@ impl Emitter<'_> {
             #(#calls)*
             #publisher
         };
-        module(
-            quote!(provider),
-            &Doc::new("The side that offers the service."),
-            items,
-        )
+        module(quote!(provider), &Doc::new("The side that offers the service."), items)
     }
 
     fn trait_method(&self, handler: &Handler<'_>) -> TokenStream {
-        let OperationNames {
-            method,
-            call,
-            call_argument,
-            ..
-        } = handler.names;
+        let OperationNames { method, call, call_argument, .. } = handler.names;
         let doc = self.operation_doc(
             handler.index,
             format!("Handles {}.", self.operation_phrase(handler.index)),
@@ -128,28 +111,16 @@ impl Emitter<'_> {
 
     /// The arguments that tie an operation to its method.
     fn route(&self, handler: &Handler<'_>) -> TokenStream {
-        let OperationNames {
-            method,
-            call,
-            call_argument,
-            provider_argument,
-            ..
-        } = handler.names;
+        let OperationNames { method, call, call_argument, provider_argument, .. } = handler.names;
         let first = &handler.bodies[0];
-        let (descriptor, pattern, ty, parts) = (
-            self.descriptor_of(handler.index),
-            first.pattern(),
-            first.ty(),
-            first.names,
-        );
+        let (descriptor, pattern, ty, parts) =
+            (self.descriptor_of(handler.index), first.pattern(), first.ty(), first.names);
         let wrapped = match handler.body(MessageKind::Acknowledgement) {
             None => quote!(#call_argument),
             Some(_) if call_argument.as_str() == "call" => quote!(#call { call }),
             Some(_) => quote!(#call { call: #call_argument }),
         };
-        let unwrap = handler
-            .guarded_response()
-            .map(|_| quote!(.map(__rt::response_body)));
+        let unwrap = handler.guarded_response().map(|_| quote!(.map(__rt::response_body)));
         quote! {
             #descriptor,
             |#provider_argument, #call_argument, #pattern: #ty| async move {
@@ -195,10 +166,7 @@ impl Emitter<'_> {
         let (keys, update) = (self.keys_type(index), self.bodies(index)[0].ty());
         let doc = self.operation_doc(
             index,
-            format!(
-                "Registers as a publisher of {}.",
-                self.operation_phrase(index)
-            ),
+            format!("Registers as a publisher of {}.", self.operation_phrase(index)),
         );
         quote! {
             #doc
@@ -249,9 +217,8 @@ fn update_methods(update: &Body<'_>) -> TokenStream {
 }
 
 fn respond_method(response: &Body<'_>) -> TokenStream {
-    let doc = response.document(Doc::new(
-        "Makes the response, which goes out when the handler returns it.",
-    ));
+    let doc = response
+        .document(Doc::new("Makes the response, which goes out when the handler returns it."));
     let (arguments, let_body, ty) = (response.arguments(), response.let_body(), response.ty());
     quote! {
         #doc

@@ -16,26 +16,18 @@ impl Emitter<'_> {
             &service.docs,
             format!("The service {}, number {}.", code(&name), service.number),
         );
-        let descriptors = service
-            .operations
-            .iter()
-            .map(|&operation| &self.names[operation].descriptor);
+        let descriptors =
+            service.operations.iter().map(|&operation| &self.names[operation].descriptor);
         let types = service.types.iter().map(|&ty| self.data_type(ty));
-        let operations = service
-            .operations
-            .iter()
-            .map(|&operation| self.operation(operation));
+        let operations = service.operations.iter().map(|&operation| self.operation(operation));
         let operations_doc = Doc::new("The number and the descriptor of each operation.");
         let operations = module(quote!(operations), &operations_doc, operations.collect());
         let (errors, com) = (self.service_errors(index), self.com_modules(index));
         let sides = self.sides(index);
         let is_wanted = self.options.sync_provider && !service.operations.is_empty();
         let sync_provider = is_wanted.then(|| self.sync_provider(index)).flatten();
-        let [number_doc, descriptor_doc] = [
-            "The service's number.",
-            "Describes the service at run time.",
-        ]
-        .map(Doc::new);
+        let [number_doc, descriptor_doc] =
+            ["The service's number.", "Describes the service at run time."].map(Doc::new);
         let items = quote! {
             #number_doc
             pub const NUMBER: u16 = #service_number;
@@ -63,10 +55,7 @@ impl Emitter<'_> {
             sides.has_consumer().then(|| self.consumer(index)),
             sides.has_provider().then(|| self.provider(index)),
         ];
-        let (modules, feature) = (
-            modules.into_iter().flatten().flatten(),
-            self.feature("tokio"),
-        );
+        let (modules, feature) = (modules.into_iter().flatten().flatten(), self.feature("tokio"));
         quote!(#(#feature #modules)*)
     }
 
@@ -84,10 +73,7 @@ impl Emitter<'_> {
     /// Such as "the REQUEST operation `A::B::c`".
     pub(super) fn operation_phrase(&self, index: OperationIndex) -> String {
         let pattern = format!("{:?}", self.model[index].pattern).to_uppercase();
-        format!(
-            "the {pattern} operation {}",
-            code(&self.model.operation_name(index))
-        )
+        format!("the {pattern} operation {}", code(&self.model.operation_name(index)))
     }
 
     fn operation(&self, index: OperationIndex) -> TokenStream {

@@ -44,13 +44,7 @@ impl Emitter<'_> {
     }
 
     fn sync_method(&self, handler: &Handler<'_>) -> TokenStream {
-        let OperationNames {
-            method,
-            call,
-            call_argument,
-            outbox_argument,
-            ..
-        } = handler.names;
+        let OperationNames { method, call, call_argument, outbox_argument, .. } = handler.names;
         let phrase = self.operation_phrase(handler.index);
         let doc = self.operation_doc(handler.index, format!("Handles {phrase}."));
         let arguments = handler.bodies[0].exact_arguments();
@@ -71,13 +65,8 @@ impl Emitter<'_> {
 
     /// The call that ties an operation to its method.
     fn sync_route(&self, handler: &Handler<'_>) -> TokenStream {
-        let OperationNames {
-            method,
-            call_argument,
-            outbox_argument,
-            provider_argument,
-            ..
-        } = handler.names;
+        let OperationNames { method, call_argument, outbox_argument, provider_argument, .. } =
+            handler.names;
         let (first, descriptor) = (&handler.bodies[0], self.descriptor_of(handler.index));
         let (pattern, ty, parts) = (first.pattern(), first.ty(), first.names);
         let on = match handler.body(MessageKind::Acknowledgement) {

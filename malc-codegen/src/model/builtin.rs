@@ -16,33 +16,20 @@ pub(super) fn is_mal_area(area: &syntax::Area) -> bool {
 
 pub(super) fn area(version: MalVersion) -> syntax::Area {
     let (path, text) = match version {
-        MalVersion::V1 => (
-            "<built-in>/mal-v1.xml",
-            include_str!("../../xml/mal-v1.xml"),
-        ),
-        MalVersion::V3 => (
-            "<built-in>/mal-v3.xml",
-            include_str!("../../xml/mal-v3.xml"),
-        ),
+        MalVersion::V1 => ("<built-in>/mal-v1.xml", include_str!("../../xml/mal-v1.xml")),
+        MalVersion::V3 => ("<built-in>/mal-v3.xml", include_str!("../../xml/mal-v3.xml")),
     };
-    let mut area = parse::parse(
-        Path::new(path),
-        text.as_bytes(),
-        &Limits::default(),
-        &mut Report::default(),
-    )
-    .and_then(|mut file| file.areas.pop())
-    .expect("the built-in file holds the MAL area");
+    let mut area =
+        parse::parse(Path::new(path), text.as_bytes(), &Limits::default(), &mut Report::default())
+            .and_then(|mut file| file.areas.pop())
+            .expect("the built-in file holds the MAL area");
     for ty in &mut area.declarations.types {
         let fields = match ty.head.name.as_str() {
             "Composite" => Vec::new(),
             "Object" => vec![object_identity(&ty.head)],
             _ => continue,
         };
-        ty.kind = syntax::TypeKind::Composite {
-            extends: None,
-            fields,
-        };
+        ty.kind = syntax::TypeKind::Composite { extends: None, fields };
     }
     area
 }
@@ -54,10 +41,7 @@ fn object_identity(object: &syntax::Head) -> syntax::Field {
     syntax::Field {
         head: syntax::Head {
             name: "objectIdentity".into(),
-            docs: Docs {
-                comment,
-                sections: Vec::new(),
-            },
+            docs: Docs { comment, sections: Vec::new() },
             location: object.location.clone(),
         },
         can_be_null: false,

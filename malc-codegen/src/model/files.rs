@@ -55,9 +55,7 @@ fn xml_files(folder: &Path) -> io::Result<Vec<PathBuf>> {
         let path = entry.path();
         let hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
         if !hidden
-            && path
-                .extension()
-                .is_some_and(|end| end.eq_ignore_ascii_case("xml"))
+            && path.extension().is_some_and(|end| end.eq_ignore_ascii_case("xml"))
             && !path.is_dir()
         {
             files.push(path);
@@ -69,9 +67,7 @@ fn xml_files(folder: &Path) -> io::Result<Vec<PathBuf>> {
 /// Stops one byte past the limit, which is enough for the parser to refuse the file.
 pub(super) fn read(path: &Path, limits: &Limits) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    File::open(path)?
-        .take(limits.file_size.saturating_add(1))
-        .read_to_end(&mut bytes)?;
+    File::open(path)?.take(limits.file_size.saturating_add(1)).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 

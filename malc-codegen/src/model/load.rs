@@ -68,10 +68,7 @@ impl Loader {
                 }
             }
         }
-        Loaded {
-            inputs,
-            ..self.resolve(trees, report)
-        }
+        Loaded { inputs, ..self.resolve(trees, report) }
     }
 
     /// Reads files that are in memory, each with the path that diagnostics show for it.
@@ -103,12 +100,7 @@ impl Loader {
         let mal_area = builtin::area(mal.version);
         areas.insert(0, &mal_area);
         let model = build::build(
-            Input {
-                mal: mal.clone(),
-                areas,
-                all_files_read,
-                limits: self.limits,
-            },
+            Input { mal: mal.clone(), areas, all_files_read, limits: self.limits },
             &mut report,
         );
         Loaded {

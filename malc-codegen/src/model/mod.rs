@@ -86,23 +86,13 @@ pub struct Scope {
 impl Model {
     /// The built-in MAL area alone.
     pub fn builtin(version: MalVersion) -> Self {
-        let loader = Loader {
-            mal: Some(version),
-            ..Loader::default()
-        };
-        loader
-            .load_bytes::<&str, &[u8]>([])
-            .model
-            .expect("the built-in MAL area has no defect")
+        let loader = Loader { mal: Some(version), ..Loader::default() };
+        loader.load_bytes::<&str, &[u8]>([]).model.expect("the built-in MAL area has no defect")
     }
 
     /// A type of the MAL area, such as `"Element"`.
     pub fn mal_type(&self, name: &str) -> Option<TypeIndex> {
-        self[AreaIndex::MAL]
-            .types
-            .iter()
-            .copied()
-            .find(|&index| self[index].name == name)
+        self[AreaIndex::MAL].types.iter().copied().find(|&index| self[index].name == name)
     }
 
     /// `Area` or `Area::Service`.
@@ -116,28 +106,17 @@ impl Model {
 
     /// `Area::Type` or `Area::Service::Type`.
     pub fn type_name(&self, index: TypeIndex) -> String {
-        format!(
-            "{}::{}",
-            self.scope_name(self[index].scope),
-            self[index].name
-        )
+        format!("{}::{}", self.scope_name(self[index].scope), self[index].name)
     }
 
     /// `Area::ERROR` or `Area::Service::ERROR`.
     pub fn error_name(&self, index: ErrorIndex) -> String {
-        format!(
-            "{}::{}",
-            self.scope_name(self[index].scope),
-            self[index].name
-        )
+        format!("{}::{}", self.scope_name(self[index].scope), self[index].name)
     }
 
     /// `Area::Service::operation`.
     pub fn operation_name(&self, index: OperationIndex) -> String {
         let service = &self[self[index].service];
-        format!(
-            "{}::{}::{}",
-            self[service.area].name, service.name, self[index].name
-        )
+        format!("{}::{}::{}", self[service.area].name, service.name, self[index].name)
     }
 }

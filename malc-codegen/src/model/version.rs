@@ -27,9 +27,7 @@ impl MalVersion {
 
     /// The version with this number, if there is one.
     pub fn from_number(number: u8) -> Option<Self> {
-        [Self::V1, Self::V3]
-            .into_iter()
-            .find(|version| version.number() == number)
+        [Self::V1, Self::V3].into_iter().find(|version| version.number() == number)
     }
 }
 
@@ -71,10 +69,9 @@ impl fmt::Display for VersionChoice {
             VersionReason::Marker { what, location } => {
                 write!(f, "because of {what} at {})", place(location))
             }
-            VersionReason::Default => write!(
-                f,
-                "the default, since the specifications fit either version)"
-            ),
+            VersionReason::Default => {
+                write!(f, "the default, since the specifications fit either version)")
+            }
         }
     }
 }
@@ -90,34 +87,20 @@ pub(super) fn choose(
 ) -> VersionChoice {
     let mal_areas = mal_areas(files, report);
     let choice = option
-        .map(|version| VersionChoice {
-            version,
-            reason: VersionReason::Option,
-        })
+        .map(|version| VersionChoice { version, reason: VersionReason::Option })
         .or_else(|| {
             let &(version, location) = mal_areas.first()?;
-            Some(VersionChoice {
-                version,
-                reason: VersionReason::MalArea(location.clone()),
-            })
+            Some(VersionChoice { version, reason: VersionReason::MalArea(location.clone()) })
         })
         .or_else(|| marker(files, MalVersion::V3))
         .or_else(|| marker(files, MalVersion::V1))
-        .unwrap_or(VersionChoice {
-            version: MalVersion::V1,
-            reason: VersionReason::Default,
-        });
+        .unwrap_or(VersionChoice { version: MalVersion::V1, reason: VersionReason::Default });
 
-    for &(version, location) in mal_areas
-        .iter()
-        .filter(|(version, _)| *version != choice.version)
-    {
+    for &(version, location) in mal_areas.iter().filter(|(version, _)| *version != choice.version) {
         report.push(match &choice.reason {
             VersionReason::MalArea(first) => {
-                let message = format!(
-                    "the files hold the area of both {} and {version}",
-                    choice.version
-                );
+                let message =
+                    format!("the files hold the area of both {} and {version}", choice.version);
                 Diagnostic::error(Code::VersionConflict, location, message)
                     .with_related("the other one", first)
                     .with_help("choose with --mal 1 or --mal 3")
@@ -131,11 +114,7 @@ pub(super) fn choose(
     }
     if choice.version == MalVersion::V1 {
         let declares_more = |file: &&File| !file.areas.iter().all(builtin::is_mal_area);
-        for root in files
-            .iter()
-            .filter(declares_more)
-            .filter_map(|file| file.v3_root.as_ref())
-        {
+        for root in files.iter().filter(declares_more).filter_map(|file| file.v3_root.as_ref()) {
             let message =
                 format!("this file is in the namespace of MAL v3, but the run is for {choice}");
             report.push(Diagnostic::warning(Code::VersionConflict, root, message));
@@ -146,10 +125,7 @@ pub(super) fn choose(
 
 fn mal_areas<'a>(files: &'a [File], report: &mut Report) -> Vec<(MalVersion, &'a Location)> {
     let mut found = Vec::new();
-    for area in files
-        .iter()
-        .flat_map(|file| &file.areas)
-        .filter(|area| builtin::is_mal_area(area))
+    for area in files.iter().flat_map(|file| &file.areas).filter(|area| builtin::is_mal_area(area))
     {
         let Some(number) = area.version else { continue };
         match MalVersion::from_number(number) {
@@ -173,17 +149,10 @@ fn mal_areas<'a>(files: &'a [File], report: &mut Report) -> Vec<(MalVersion, &'a
 fn marker(files: &[File], version: MalVersion) -> Option<VersionChoice> {
     let found = |what: String, location: &Location| VersionChoice {
         version,
-        reason: VersionReason::Marker {
-            what,
-            location: location.clone(),
-        },
+        reason: VersionReason::Marker { what, location: location.clone() },
     };
-    let areas = || {
-        files
-            .iter()
-            .flat_map(|file| &file.areas)
-            .filter(|area| !builtin::is_mal_area(area))
-    };
+    let areas =
+        || files.iter().flat_map(|file| &file.areas).filter(|area| !builtin::is_mal_area(area));
     if version == MalVersion::V3 {
         if let Some(root) = files.iter().find_map(|file| file.v3_root.as_ref()) {
             return Some(found("the v003 namespace".into(), root));
@@ -209,10 +178,7 @@ pub(super) fn needed_by(reference: &Reference) -> Option<(MalVersion, String)> {
     if reference.area.as_deref() != Some(builtin::NAME) {
         return None;
     }
-    let name = reference
-        .name
-        .strip_suffix("List")
-        .unwrap_or(&reference.name);
+    let name = reference.name.strip_suffix("List").unwrap_or(&reference.name);
     let version = match name {
         "EntityKey" | "EntityRequest" | "UpdateType" => MalVersion::V1,
         "Object" | "ObjectRef" | "ObjectIdentity" | "ServiceId" | "AttributeType"
@@ -223,26 +189,19 @@ pub(super) fn needed_by(reference: &Reference) -> Option<(MalVersion, String)> {
 }
 
 fn type_references(area: &Area) -> impl Iterator<Item = &Reference> {
-    let in_types = area
-        .scopes()
-        .flat_map(|scope| &scope.types)
-        .filter_map(|ty| match &ty.kind {
-            TypeKind::Composite { extends, fields } => Some(
-                extends
-                    .iter()
-                    .chain(fields.iter().flat_map(|field| &field.ty)),
-            ),
-            _ => None,
-        });
+    let in_types = area.scopes().flat_map(|scope| &scope.types).filter_map(|ty| match &ty.kind {
+        TypeKind::Composite { extends, fields } => {
+            Some(extends.iter().chain(fields.iter().flat_map(|field| &field.ty)))
+        }
+        _ => None,
+    });
     let in_bodies = area
         .operations()
         .flat_map(|operation| &operation.messages)
         .flat_map(|(_, body)| &body.parts)
         .flat_map(|part| &part.ty);
-    let of_errors = area
-        .scopes()
-        .flat_map(|scope| &scope.errors)
-        .flat_map(|error| &error.extra_information);
+    let of_errors =
+        area.scopes().flat_map(|scope| &scope.errors).flat_map(|error| &error.extra_information);
     let of_uses = area
         .operations()
         .flat_map(|operation| &operation.errors)

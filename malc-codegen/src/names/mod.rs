@@ -114,22 +114,14 @@ fn in_order<I: Ord + Copy, T>(mut entries: Vec<(I, T)>) -> Vec<T> {
 }
 
 fn declared<'a>(kind: &'static str, name: &'a str, location: &'a Location) -> Declared<'a> {
-    Declared {
-        kind,
-        name,
-        location,
-    }
+    Declared { kind, name, location }
 }
 
 impl<'a> Namer<'a> {
     fn area(&mut self, index: AreaIndex, root: &mut Namespace<'a>) -> AreaNames {
         let model = self.model;
         let area = &model[index];
-        let module = self.name(
-            root,
-            declared("area", &area.name, &area.location),
-            Case::Snake,
-        );
+        let module = self.name(root, declared("area", &area.name, &area.location), Case::Snake);
         // Modules and types share a namespace, and meet in it where a script has no capitals.
         let mut inside = Namespace::default();
         for &index in &area.services {
@@ -139,10 +131,7 @@ impl<'a> Namer<'a> {
         }
         self.data_types(&area.types, &mut inside);
         self.declared_errors(&area.errors);
-        AreaNames {
-            module,
-            errors: inside.invent("errors"),
-        }
+        AreaNames { module, errors: inside.invent("errors") }
     }
 
     fn declared_errors(&mut self, errors: &[ErrorIndex]) {
@@ -168,7 +157,6 @@ impl<'a> Namer<'a> {
         all: impl Iterator<Item = Declared<'a>>,
         case: Case,
     ) -> Vec<Name> {
-        all.map(|declared| self.name(namespace, declared, case))
-            .collect()
+        all.map(|declared| self.name(namespace, declared, case)).collect()
     }
 }

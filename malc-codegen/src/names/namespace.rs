@@ -115,8 +115,7 @@ impl<'a> Namespace<'a> {
         if let Some(looks) = &mut self.looks {
             looks.insert(look(&name), name.clone());
         }
-        self.taken
-            .insert(name.clone(), Taken { by, last_suffix: 1 });
+        self.taken.insert(name.clone(), Taken { by, last_suffix: 1 });
         Name(name)
     }
 }

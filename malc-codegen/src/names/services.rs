@@ -46,11 +46,7 @@ impl<'a> Namer<'a> {
                 ComKind::Object => ("COM object", &mut objects),
                 ComKind::Event => ("COM event", &mut events),
             };
-            self.name(
-                namespace,
-                declared(kind, &object.name, &object.location),
-                Case::Shouty,
-            )
+            self.name(namespace, declared(kind, &object.name, &object.location), Case::Shouty)
         });
         let names = ServiceNames {
             module,
@@ -76,10 +72,7 @@ impl<'a> Namer<'a> {
         let type_names = self.all(&mut Namespace::default(), heads(), Case::Camel);
         provider.invent("Provider");
         provider.invent("Publisher");
-        let calls: Vec<_> = type_names
-            .iter()
-            .map(|name| provider.invent(name.as_str()))
-            .collect();
+        let calls: Vec<_> = type_names.iter().map(|name| provider.invent(name.as_str())).collect();
 
         for (position, (&index, call)) in indices.iter().zip(calls).enumerate() {
             let operation = &model[index];
@@ -109,13 +102,8 @@ impl<'a> Namer<'a> {
 
     fn keys(&mut self, operation: &'a Operation, case: Case) -> Vec<Name> {
         let keys = operation.subscription_keys.iter().flatten();
-        let head = |key: &'a Part| {
-            declared(
-                "key",
-                key.name.as_deref().unwrap_or_default(),
-                &key.location,
-            )
-        };
+        let head =
+            |key: &'a Part| declared("key", key.name.as_deref().unwrap_or_default(), &key.location);
         self.all(&mut Namespace::default(), keys.map(head), case)
     }
 

@@ -19,9 +19,7 @@ pub(crate) struct TypeNames {
 
 impl TypeNames {
     pub(crate) fn variant(&self, descendant: TypeIndex) -> Option<&Name> {
-        let found = self
-            .variants
-            .binary_search_by_key(&descendant, |(index, _)| *index);
+        let found = self.variants.binary_search_by_key(&descendant, |(index, _)| *index);
         found.ok().map(|position| &self.variants[position].1)
     }
 }
@@ -30,9 +28,7 @@ impl<'a> Namer<'a> {
     /// Names the types of one module.
     pub(super) fn data_types(&mut self, types: &[TypeIndex], module: &mut Namespace<'a>) {
         let model = self.model;
-        let heads = types
-            .iter()
-            .map(|&ty| declared("type", &model[ty].name, &model[ty].location));
+        let heads = types.iter().map(|&ty| declared("type", &model[ty].name, &model[ty].location));
         let names = self.all(module, heads, Case::Camel);
         for (&index, name) in types.iter().zip(names) {
             let names = self.data_type(index, name, module);
@@ -47,9 +43,7 @@ impl<'a> Namer<'a> {
         let (mut members, mut variants, mut list) = (Vec::new(), Vec::new(), None);
         match &ty.kind {
             TypeKind::Enumeration(items) => {
-                let items = items
-                    .iter()
-                    .map(|item| declared("item", &item.name, &item.location));
+                let items = items.iter().map(|item| declared("item", &item.name, &item.location));
                 members = self.all(&mut inside, items, Case::Camel);
             }
             TypeKind::Composite(composite) => {
@@ -70,13 +64,6 @@ impl<'a> Namer<'a> {
             TypeKind::AnyElement | TypeKind::AnyAttribute | TypeKind::Attribute(_) => {}
         }
         let (all, other) = (inside.invent("ALL"), inside.invent("Other"));
-        TypeNames {
-            name,
-            members,
-            all,
-            variants,
-            other,
-            list,
-        }
+        TypeNames { name, members, all, variants, other, list }
     }
 }

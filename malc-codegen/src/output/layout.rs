@@ -33,15 +33,9 @@ pub(crate) fn folder(
     emitter: &Emitter<'_>,
     is_package: bool,
 ) -> Vec<File> {
-    let (folder, root) = if is_package {
-        ("src", "lib.rs")
-    } else {
-        ("", "mod.rs")
-    };
+    let (folder, root) = if is_package { ("src", "lib.rs") } else { ("", "mod.rs") };
     // rustfmt would lay the code out otherwise. A module of its name hides the tool's attribute.
-    let skip = match emitter
-        .generated_areas()
-        .any(|area| names[area].module.as_str() == "rustfmt")
+    let skip = match emitter.generated_areas().any(|area| names[area].module.as_str() == "rustfmt")
     {
         true => quote!(#[cfg_attr(any(), rustfmt::skip)]),
         false => quote!(#[rustfmt::skip]),
@@ -58,17 +52,12 @@ pub(crate) fn folder(
             text: source(emitter.area(area)),
         });
     }
-    let doc = format!(
-        " The areas of a specification for {}, a module for each.",
-        model.mal.version
-    );
+    let doc =
+        format!(" The areas of a specification for {}, a module for each.", model.mal.version);
     let of_crate = is_package.then(|| crate_attributes(model));
     let items = emitter.root_items(&skip);
     let text = source(quote!(#![doc = #doc] #of_crate #declarations #items));
-    files.push(File {
-        path: PathBuf::from(folder).join(root),
-        text,
-    });
+    files.push(File { path: PathBuf::from(folder).join(root), text });
     files
 }
 
@@ -76,9 +65,7 @@ pub(crate) fn folder(
 fn crate_attributes(model: &Model) -> TokenStream {
     // To prove a type `Send`, rustc takes up to 8 steps for each type inside it, and allows 128 in all.
     // Rounded, so that the line seldom changes.
-    let steps = (128 + 8 * model.types.len())
-        .next_power_of_two()
-        .to_string();
+    let steps = (128 + 8 * model.types.len()).next_power_of_two().to_string();
     quote! {
         #![no_std]
         #![recursion_limit = #steps]

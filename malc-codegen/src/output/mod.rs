@@ -61,12 +61,7 @@ impl Generated {
         warnings: Vec<Diagnostic>,
         mal: VersionChoice,
     ) -> Self {
-        Self {
-            files,
-            package,
-            warnings,
-            mal,
-        }
+        Self { files, package, warnings, mal }
     }
 
     /// The warnings about the specifications and their names.
@@ -107,44 +102,25 @@ impl Generated {
 
     /// Writes nothing, and fails if [`write`](Self::write) would change `folder`.
     pub fn check(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        let changes: Vec<_> = self
-            .plan(folder.as_ref())?
-            .into_iter()
-            .map(|(change, _)| change)
-            .collect();
-        if changes.is_empty() {
-            Ok(())
-        } else {
-            Err(Error(Cause::OutOfDate(changes)))
-        }
+        let changes: Vec<_> =
+            self.plan(folder.as_ref())?.into_iter().map(|(change, _)| change).collect();
+        if changes.is_empty() { Ok(()) } else { Err(Error(Cause::OutOfDate(changes))) }
     }
 
     /// Each change, with the file's new text.
     fn plan(&self, folder: &Path) -> Result<Vec<(Change, String)>, Error> {
-        let manifest = self
-            .package
-            .as_ref()
-            .map(|package| package.manifest(folder))
-            .transpose()?;
+        let manifest = self.package.as_ref().map(|package| package.manifest(folder)).transpose()?;
         let (mut plan, mut wanted) = (Vec::new(), HashSet::new());
         for file in self.files.iter().chain(&manifest) {
             let path = folder.join(&file.path);
             plan.extend(change_to(&path, &file.text)?.map(|change| (change, file.text.clone())));
             wanted.insert(path);
         }
-        let sources = if self.package.is_some() {
-            folder.join("src")
-        } else {
-            folder.to_owned()
-        };
+        let sources = if self.package.is_some() { folder.join("src") } else { folder.to_owned() };
         let mut stale = rust_files(&sources).map_err(Error::io("list", &sources))?;
         stale.retain(|path| !wanted.contains(path) && is_generated(path));
         stale.sort();
-        plan.extend(
-            stale
-                .into_iter()
-                .map(|path| (Change::Remove(path), String::new())),
-        );
+        plan.extend(stale.into_iter().map(|path| (Change::Remove(path), String::new())));
         Ok(plan)
     }
 }
@@ -156,15 +132,7 @@ pub(crate) fn write_if_changed(path: &Path, text: &str) -> Result<(), Error> {
 /// Line ends do not count, since Git may change them on checkout.
 fn change_to(path: &Path, text: &str) -> Result<Option<Change>, Error> {
     match fs::read(path) {
-        Ok(old)
-            if old
-                .iter()
-                .copied()
-                .filter(|&byte| byte != b'\r')
-                .eq(text.bytes()) =>
-        {
-            Ok(None)
-        }
+        Ok(old) if old.iter().copied().filter(|&byte| byte != b'\r').eq(text.bytes()) => Ok(None),
         Ok(_) => Ok(Some(Change::Update(path.to_owned()))),
         Err(error) if error.kind() == io::ErrorKind::NotFound => {
             Ok(Some(Change::Create(path.to_owned())))
@@ -178,11 +146,7 @@ fn is_generated(path: &Path) -> bool {
     let mut start = Vec::new();
     let read = fs::File::open(path).and_then(|file| file.take(128).read_to_end(&mut start));
     let is_mark = |line: &str| line.trim_start_matches(['/', '#', ' ']) == MARK;
-    read.is_ok()
-        && String::from_utf8_lossy(&start)
-            .lines()
-            .next()
-            .is_some_and(is_mark)
+    read.is_ok() && String::from_utf8_lossy(&start).lines().next().is_some_and(is_mark)
 }
 
 fn rust_files(folder: &Path) -> io::Result<Vec<PathBuf>> {
@@ -190,9 +154,7 @@ fn rust_files(folder: &Path) -> io::Result<Vec<PathBuf>> {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
         entries => entries?,
     };
-    let mut files = entries
-        .map(|entry| Ok(entry?.path()))
-        .collect::<io::Result<Vec<_>>>()?;
+    let mut files = entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
     files.retain(|path| path.extension().is_some_and(|end| end == "rs") && path.is_file());
     Ok(files)
 }

@@ -28,15 +28,8 @@ enum Source {
 impl Package {
     /// A package of this name, which takes `mal-runtime` from the registry.
     pub fn new(name: impl Into<String>) -> Self {
-        let runtime = (
-            RUNTIME.to_owned(),
-            Source::Version(env!("CARGO_PKG_VERSION").to_owned()),
-        );
-        Self {
-            name: name.into(),
-            dependencies: vec![runtime],
-            needs_spp: false,
-        }
+        let runtime = (RUNTIME.to_owned(), Source::Version(env!("CARGO_PKG_VERSION").to_owned()));
+        Self { name: name.into(), dependencies: vec![runtime], needs_spp: false }
     }
 
     /// Takes `mal-runtime` from its folder, as for [`path_dependency`](Self::path_dependency).
@@ -56,11 +49,7 @@ impl Package {
     }
 
     fn depend(mut self, name: String, source: Source) -> Self {
-        match self
-            .dependencies
-            .iter_mut()
-            .find(|(known, _)| *known == name)
-        {
+        match self.dependencies.iter_mut().find(|(known, _)| *known == name) {
             Some((_, known)) => *known = source,
             None => self.dependencies.push((name, source)),
         }
@@ -68,22 +57,13 @@ impl Package {
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {
-        for name in self
-            .dependencies
-            .iter()
-            .map(|(name, _)| name)
-            .chain([&self.name])
-        {
+        for name in self.dependencies.iter().map(|(name, _)| name).chain([&self.name]) {
             let is_valid = name.starts_with(|c: char| c.is_ascii_alphabetic())
-                && name
-                    .chars()
-                    .all(|c| c.is_ascii_alphanumeric() || "_-".contains(c));
+                && name.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c));
             if !is_valid {
                 let rule =
                     "it begins with an ASCII letter, and goes on with those, digits, `_` and `-`";
-                return Err(Error::option(format!(
-                    "{name:?} is not a name for a package: {rule}"
-                )));
+                return Err(Error::option(format!("{name:?} is not a name for a package: {rule}")));
             }
         }
         if self
@@ -113,11 +93,8 @@ impl Package {
                     format!("path = {}", quoted(&dependency_path(name, path, &folder)?))
                 }
             };
-            let features = if self.needs_spp && name == RUNTIME {
-                r#", features = ["spp"]"#
-            } else {
-                ""
-            };
+            let features =
+                if self.needs_spp && name == RUNTIME { r#", features = ["spp"]"# } else { "" };
             dependencies +=
                 &format!("{name} = {{ {source}, default-features = false{features} }}\n");
         }
@@ -143,10 +120,7 @@ serde = ["{RUNTIME}/serde"]
             text += "\n# To make this a member of the workspace around it, delete from here on. It will not come back.\n";
             text += "[workspace]\n";
         }
-        Ok(File {
-            path: "Cargo.toml".into(),
-            text,
-        })
+        Ok(File { path: "Cargo.toml".into(), text })
     }
 }
 
@@ -154,31 +128,22 @@ serde = ["{RUNTIME}/serde"]
 /// own; and it refuses that in a member. An existing manifest has made the choice.
 fn stands_apart(folder: &Path) -> bool {
     let manifest = |folder: &Path| fs::read_to_string(folder.join("Cargo.toml")).ok();
-    let is_workspace = |text: &str| {
-        text.lines()
-            .any(|line| line.trim_start().starts_with("[workspace"))
-    };
+    let is_workspace =
+        |text: &str| text.lines().any(|line| line.trim_start().starts_with("[workspace"));
     if let Some(own) = manifest(folder) {
         return is_workspace(&own);
     }
-    let mut around = folder
-        .ancestors()
-        .skip(1)
-        .filter_map(|root| Some((root, manifest(root)?)));
-    around
-        .find(|(_, text)| is_workspace(text))
-        .is_some_and(|(root, text)| {
-            let path = slashed(&relative(root, folder));
-            let mut strings = text
-                .split(['"', '\''])
-                .map(|entry| entry.trim_start_matches("./").trim_end_matches('/'));
-            !strings.any(|entry| match entry.strip_suffix('*') {
-                Some(start) => path
-                    .strip_prefix(start)
-                    .is_some_and(|rest| !rest.contains('/')),
-                None => entry == path,
-            })
+    let mut around = folder.ancestors().skip(1).filter_map(|root| Some((root, manifest(root)?)));
+    around.find(|(_, text)| is_workspace(text)).is_some_and(|(root, text)| {
+        let path = slashed(&relative(root, folder));
+        let mut strings = text
+            .split(['"', '\''])
+            .map(|entry| entry.trim_start_matches("./").trim_end_matches('/'));
+        !strings.any(|entry| match entry.strip_suffix('*') {
+            Some(start) => path.strip_prefix(start).is_some_and(|rest| !rest.contains('/')),
+            None => entry == path,
         })
+    })
 }
 
 fn dependency_path(name: &str, path: &Path, package: &Path) -> Result<String, Error> {
@@ -193,11 +158,8 @@ fn dependency_path(name: &str, path: &Path, package: &Path) -> Result<String, Er
             path.display()
         )));
     }
-    let written = if path.is_absolute() {
-        path.to_owned()
-    } else {
-        relative(package, &resolved(path)?)
-    };
+    let written =
+        if path.is_absolute() { path.to_owned() } else { relative(package, &resolved(path)?) };
     match written.to_str() {
         Some(_) => Ok(slashed(&written)),
         None => Err(Error::option(format!(
@@ -230,10 +192,7 @@ fn not_the_folder_of(name: &str, folder: &Path) -> Option<String> {
 /// The absolute path without links or `..`, of a folder that need not exist yet.
 fn resolved(path: &Path) -> Result<PathBuf, Error> {
     let mut resolved = PathBuf::new();
-    for component in std::path::absolute(path)
-        .map_err(Error::io("find", path))?
-        .components()
-    {
+    for component in std::path::absolute(path).map_err(Error::io("find", path))?.components() {
         if component == Component::ParentDir {
             resolved.pop();
         } else {
@@ -245,18 +204,13 @@ fn resolved(path: &Path) -> Result<PathBuf, Error> {
 }
 
 fn relative(from: &Path, to: &Path) -> PathBuf {
-    let shared = from
-        .components()
-        .zip(to.components())
-        .take_while(|(a, b)| a == b)
-        .count();
+    let shared = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
     let up = from.components().skip(shared).map(|_| Component::ParentDir);
     up.chain(to.components().skip(shared)).collect()
 }
 
 fn slashed(path: &Path) -> String {
-    path.to_string_lossy()
-        .replace(std::path::MAIN_SEPARATOR, "/")
+    path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
 }
 
 /// A TOML string.

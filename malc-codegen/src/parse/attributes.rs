@@ -28,27 +28,15 @@ impl Tag {
 
     /// The same with each run of white space as one space, as XML Schema reads a token.
     pub(super) fn token(&self, attribute: &str) -> Option<String> {
-        Some(
-            self.get(attribute)?
-                .split_whitespace()
-                .collect::<Vec<_>>()
-                .join(" "),
-        )
+        Some(self.get(attribute)?.split_whitespace().collect::<Vec<_>>().join(" "))
     }
 
     pub(super) fn docs(&self) -> Docs {
-        Docs {
-            comment: self.get("comment").map(String::from),
-            sections: Vec::new(),
-        }
+        Docs { comment: self.get("comment").map(String::from), sections: Vec::new() }
     }
 
     pub(super) fn head(&self, name: String) -> Head {
-        Head {
-            name,
-            docs: self.docs(),
-            location: self.location.clone(),
-        }
+        Head { name, docs: self.docs(), location: self.location.clone() }
     }
 
     /// The element as a message names it, such as `composite Probe`.
@@ -107,9 +95,7 @@ impl Parser<'_> {
                     || (*name, key.as_str()) == ("canBeNull", "nullable")
                     || (key.len() <= name.len() + 1 && strsim::osa_distance(name, key) == 1)
             });
-            let hint = likely
-                .map(|name| format!("; did you mean `{name}`?"))
-                .unwrap_or_default();
+            let hint = likely.map(|name| format!("; did you mean `{name}`?")).unwrap_or_default();
             let message = format!("<{element}> has no attribute `{key}`, so it is ignored{hint}");
             self.push_once(
                 &format!("{element} {key}"),
@@ -121,15 +107,9 @@ impl Parser<'_> {
     pub(super) fn required(&mut self, tag: &Tag, attribute: &str) -> Option<String> {
         let value = tag.token(attribute);
         if value.is_none() {
-            let message = format!(
-                "{} has no `{attribute}` attribute, or an empty one",
-                tag.subject()
-            );
-            self.push(Diagnostic::error(
-                Code::MissingAttribute,
-                &tag.location,
-                message,
-            ));
+            let message =
+                format!("{} has no `{attribute}` attribute, or an empty one", tag.subject());
+            self.push(Diagnostic::error(Code::MissingAttribute, &tag.location, message));
         }
         value
     }
@@ -149,9 +129,7 @@ impl Parser<'_> {
     {
         let text = self.required(tag, attribute)?;
         let number = match text.parse::<i64>() {
-            Ok(number) => N::try_from(number)
-                .ok()
-                .filter(|number| range.contains(number)),
+            Ok(number) => N::try_from(number).ok().filter(|number| range.contains(number)),
             Err(error)
                 if matches!(
                     error.kind(),
@@ -161,15 +139,9 @@ impl Parser<'_> {
                 None
             }
             Err(_) => {
-                let message = format!(
-                    "{attribute}=\"{text}\" of {} is not a decimal integer",
-                    tag.subject()
-                );
-                self.push(Diagnostic::error(
-                    Code::InvalidValue,
-                    &tag.location,
-                    message,
-                ));
+                let message =
+                    format!("{attribute}=\"{text}\" of {} is not a decimal integer", tag.subject());
+                self.push(Diagnostic::error(Code::InvalidValue, &tag.location, message));
                 return None;
             }
         };
@@ -180,11 +152,7 @@ impl Parser<'_> {
                 range.start(),
                 range.end()
             );
-            self.push(Diagnostic::error(
-                Code::NumberOutOfRange,
-                &tag.location,
-                message,
-            ));
+            self.push(Diagnostic::error(Code::NumberOutOfRange, &tag.location, message));
         }
         number
     }
@@ -200,11 +168,7 @@ impl Parser<'_> {
                     "{attribute}=\"{text}\" of {} is not true, false, 1 or 0",
                     tag.subject()
                 );
-                self.push(Diagnostic::error(
-                    Code::InvalidValue,
-                    &tag.location,
-                    message,
-                ));
+                self.push(Diagnostic::error(Code::InvalidValue, &tag.location, message));
                 return None;
             }
         };

@@ -53,10 +53,7 @@ impl Parser<'_> {
     }
 
     fn com_link(&mut self, tag: &Tag) -> ComLink {
-        let mut link = ComLink {
-            docs: tag.docs(),
-            target: None,
-        };
+        let mut link = ComLink { docs: tag.docs(), target: None };
         while let Some(child) = self.child(tag, &mut link.docs) {
             match child.name() {
                 "objectType" if link.target.is_none() => link.target = self.com_target(&child),
@@ -69,11 +66,6 @@ impl Parser<'_> {
     fn com_target(&mut self, tag: &Tag) -> Option<ComTarget> {
         let (area, service) = (self.required(tag, "area"), self.required(tag, "service"));
         let number = self.number(tag, "number", 0..=u16::MAX)?;
-        Some(ComTarget {
-            area: area?,
-            service: service?,
-            number,
-            location: tag.location.clone(),
-        })
+        Some(ComTarget { area: area?, service: service?, number, location: tag.location.clone() })
     }
 }

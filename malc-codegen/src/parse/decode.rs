@@ -21,10 +21,7 @@ pub(super) fn decode(path: &Path, bytes: &[u8], report: &mut Report) -> Option<A
     };
     let (text, damaged) = choice.encoding.decode_without_bom_handling(bytes);
     // XML 1.0, 2.11: every line end reads as a line feed.
-    let text = text
-        .trim_start_matches('\u{feff}')
-        .replace("\r\n", "\n")
-        .replace('\r', "\n");
+    let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
     if text.trim().is_empty() {
         report.push(whole_file(Code::EmptyFile, "the file is empty".into()));
         return None;
@@ -67,27 +64,14 @@ struct Choice {
 
 /// Editors change the bytes and leave the declaration, so clear evidence in the bytes comes first.
 fn choose(bytes: &[u8]) -> Result<Choice, (Code, String)> {
-    let sure = |encoding| {
-        Ok(Choice {
-            encoding,
-            doubt: None,
-        })
-    };
-    let guess = |encoding, doubt| {
-        Ok(Choice {
-            encoding,
-            doubt: Some(doubt),
-        })
-    };
+    let sure = |encoding| Ok(Choice { encoding, doubt: None });
+    let guess = |encoding, doubt| Ok(Choice { encoding, doubt: Some(doubt) });
     match bytes {
         [0xff, 0xfe, 0, 0, ..]
         | [0, 0, 0xfe, 0xff, ..]
         | [b'<', 0, 0, 0, ..]
         | [0, 0, 0, b'<', ..] => {
-            return Err((
-                Code::Encoding,
-                "the file is in UTF-32; save it as UTF-8".into(),
-            ));
+            return Err((Code::Encoding, "the file is in UTF-32; save it as UTF-8".into()));
         }
         [0xef, 0xbb, 0xbf, ..] => return sure(UTF_8),
         [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => return sure(UTF_16LE),
@@ -105,10 +89,7 @@ fn choose(bytes: &[u8]) -> Result<Choice, (Code, String)> {
             if bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) || is_utf8 {
                 sure(UTF_8)
             } else {
-                guess(
-                    WINDOWS_1252,
-                    "the file is not valid UTF-8 and declares no code page".into(),
-                )
+                guess(WINDOWS_1252, "the file is not valid UTF-8 and declares no code page".into())
             }
         }
         Some(encoding) if bytes.is_ascii() || !is_utf8 || !encoding.is_single_byte() => {

@@ -16,16 +16,13 @@ pub(super) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub(super) fn new(source: &'a Arc<Source>, limits: &Limits, report: &'a mut Report) -> Self {
-        Self {
-            cursor: Cursor::new(source, limits, report),
-        }
+        Self { cursor: Cursor::new(source, limits, report) }
     }
 
     pub(super) fn specification(mut self) -> Option<File> {
         let mut root = self.cursor.root()?;
         if root.local_name != "specification" {
-            self.cursor
-                .fail(xml::not_a_specification(&root.location, &root.local_name));
+            self.cursor.fail(xml::not_a_specification(&root.location, &root.local_name));
         } else if !namespaces::is_mal(&root.namespace) {
             let found = if root.namespace.is_empty() {
                 "no namespace".into()
@@ -97,11 +94,9 @@ impl<'a> Parser<'a> {
         while let Some(child) = self.child(tag, &mut service.head.docs) {
             match child.name() {
                 "capabilitySet" => self.capability_set(&child, area, &mut service),
-                "dataTypes" => self.data_types(
-                    &child,
-                    &mut service.declarations.types,
-                    &mut service.head.docs,
-                ),
+                "dataTypes" => {
+                    self.data_types(&child, &mut service.declarations.types, &mut service.head.docs)
+                }
                 "errors" => self.errors(&child, &mut service.declarations.errors),
                 "features" => self.com_features(&child, &mut service),
                 _ => self.unexpected(&child, tag),
@@ -118,11 +113,7 @@ impl<'a> Parser<'a> {
                 "a capability set of {area}::{} has no `number` attribute; no message carries it",
                 service.head.name
             );
-            self.push(Diagnostic::warning(
-                Code::MissingAttribute,
-                &tag.location,
-                message,
-            ));
+            self.push(Diagnostic::warning(Code::MissingAttribute, &tag.location, message));
             None
         };
         while let Some(child) = self.child(tag, &mut service.head.docs) {
@@ -165,10 +156,8 @@ impl<'a> Parser<'a> {
     pub(super) fn unexpected(&mut self, tag: &Tag, parent: &Tag) {
         let (name, parent) = (&tag.local_name, parent.subject());
         if tag.name().is_empty() && !tag.namespace.is_empty() {
-            let message = format!(
-                "<{name}> of the namespace {} in {parent} is ignored",
-                tag.namespace
-            );
+            let message =
+                format!("<{name}> of the namespace {} in {parent} is ignored", tag.namespace);
             self.push_once(
                 name,
                 Diagnostic::warning(Code::UnexpectedElement, &tag.location, message),

@@ -30,10 +30,8 @@ pub(crate) fn parse(
     report: &mut Report,
 ) -> Option<syntax::File> {
     if bytes.len() as u64 > limits.file_size {
-        let message = format!(
-            "the file is larger than the file size limit of {} bytes",
-            limits.file_size
-        );
+        let message =
+            format!("the file is larger than the file size limit of {} bytes", limits.file_size);
         let error = Diagnostic::error(Code::LimitExceeded, &Location::of_file(path), message);
         report.push(error.with_help("raise it with --max-file-size or `Limits::max_file_size`"));
         return None;

@@ -15,16 +15,11 @@ pub(super) struct Namespaces {
 
 impl Namespaces {
     pub(super) fn new() -> Self {
-        Self {
-            bindings: HashMap::from([(String::new(), vec![Rc::from("")])]),
-        }
+        Self { bindings: HashMap::from([(String::new(), vec![Rc::from("")])]) }
     }
 
     pub(super) fn bind(&mut self, prefix: &str, namespace: &str) {
-        self.bindings
-            .entry(prefix.to_owned())
-            .or_default()
-            .push(namespace.trim().into());
+        self.bindings.entry(prefix.to_owned()).or_default().push(namespace.trim().into());
     }
 
     pub(super) fn unbind(&mut self, prefix: &str) {

@@ -25,12 +25,8 @@ impl Parser<'_> {
             subscription_keys: None,
             errors: Vec::new(),
         };
-        let subject = format!(
-            "{} {area}::{}::{}",
-            pattern.element(),
-            service.head.name,
-            operation.head.name
-        );
+        let subject =
+            format!("{} {area}::{}::{}", pattern.element(), service.head.name, operation.head.name);
         while let Some(child) = self.child(tag, &mut operation.head.docs) {
             match child.name() {
                 "messages" => self.messages(&child, &subject, &mut operation),
@@ -39,10 +35,7 @@ impl Parser<'_> {
             }
         }
         for (position, &kind) in pattern.messages().iter().enumerate() {
-            let found = operation
-                .messages
-                .iter()
-                .position(|(declared, _)| *declared == kind);
+            let found = operation.messages.iter().position(|(declared, _)| *declared == kind);
             let message = found.map(|index| operation.messages.remove(index)).unwrap_or_else(|| {
                 let error = Diagnostic::error(Code::MissingMessage, &tag.location, format!("{subject} has no <{}> message", kind.element()));
                 self.push_repairable(error, "its body is taken as empty, so any part that a peer puts in it cannot be read");
@@ -70,10 +63,9 @@ impl Parser<'_> {
                         .find(|(declared, _)| *declared == kind)
                         .map(|(_, body)| body),
                 ),
-                None => (
-                    operation.pattern == Pattern::PubSub,
-                    operation.subscription_keys.as_ref(),
-                ),
+                None => {
+                    (operation.pattern == Pattern::PubSub, operation.subscription_keys.as_ref())
+                }
             };
             if let Some(earlier) = earlier {
                 let message = format!("{subject} has a second <{}>", child.name());
@@ -130,11 +122,7 @@ impl Parser<'_> {
                         "{subject} has a body part typed in {}, not in the MAL; the operation is left out",
                         child.namespace
                     );
-                    self.push(Diagnostic::warning(
-                        Code::ForeignBodyPart,
-                        &child.location,
-                        message,
-                    ));
+                    self.push(Diagnostic::warning(Code::ForeignBodyPart, &child.location, message));
                 }
                 _ => self.unexpected(&child, tag),
             }
@@ -165,11 +153,7 @@ impl Parser<'_> {
                         object_ref: None,
                         location: child.location.clone(),
                     };
-                    uses.push(ErrorUse {
-                        docs: Docs::default(),
-                        error,
-                        extra_information: None,
-                    });
+                    uses.push(ErrorUse { docs: Docs::default(), error, extra_information: None });
                     service.declarations.errors.push(definition);
                 }
                 _ => self.unexpected(&child, tag),

@@ -26,14 +26,8 @@ pub enum MessageKind {
 }
 
 impl Pattern {
-    pub(super) const ALL: [Self; 6] = [
-        Self::Send,
-        Self::Submit,
-        Self::Request,
-        Self::Invoke,
-        Self::Progress,
-        Self::PubSub,
-    ];
+    pub(super) const ALL: [Self; 6] =
+        [Self::Send, Self::Submit, Self::Request, Self::Invoke, Self::Progress, Self::PubSub];
 
     /// The declared messages, in the order of their stages. SUBMIT's acknowledgement has no body,
     /// so it is not among them.
@@ -61,9 +55,7 @@ impl Pattern {
     }
 
     pub(super) fn of_element(name: &str) -> Option<Self> {
-        Self::ALL
-            .into_iter()
-            .find(|pattern| pattern.element() == name)
+        Self::ALL.into_iter().find(|pattern| pattern.element() == name)
     }
 }
 

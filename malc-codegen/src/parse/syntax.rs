@@ -139,10 +139,7 @@ pub(crate) enum TypeKind {
     Fundamental,
     Attribute,
     Enumeration(Vec<Item>),
-    Composite {
-        extends: Option<Reference>,
-        fields: Vec<Field>,
-    },
+    Composite { extends: Option<Reference>, fields: Vec<Field> },
 }
 
 pub(crate) struct Item {

@@ -38,11 +38,7 @@ impl Parser<'_> {
             "enumeration" => self.enumeration(tag, &mut head.docs),
             _ => self.composite(tag, &mut head.docs),
         };
-        Some(Type {
-            head,
-            short_form_part,
-            kind,
-        })
+        Some(Type { head, short_form_part, kind })
     }
 
     fn enumeration(&mut self, tag: &Tag, docs: &mut Docs) -> TypeKind {
@@ -62,11 +58,7 @@ impl Parser<'_> {
         }
         if empty {
             let message = format!("{} has no item, so it has no value", tag.subject());
-            self.push(Diagnostic::error(
-                Code::EmptyEnumeration,
-                &tag.location,
-                message,
-            ));
+            self.push(Diagnostic::error(Code::EmptyEnumeration, &tag.location, message));
         }
         TypeKind::Enumeration(items)
     }
@@ -87,11 +79,7 @@ impl Parser<'_> {
         let mut head = self.head(tag)?;
         let can_be_null = self.boolean(tag, "canBeNull").unwrap_or(true);
         let ty = self.required_type(tag, &mut head.docs);
-        Some(Field {
-            head,
-            can_be_null,
-            ty,
-        })
+        Some(Field { head, can_be_null, ty })
     }
 
     /// The `type` child of `tag`: `None` if there is none, and `Some(None)` if it is in error.
@@ -187,11 +175,7 @@ impl Parser<'_> {
         if error.is_none() {
             self.missing_type(tag);
         }
-        Some(ErrorUse {
-            docs,
-            error: error??,
-            extra_information,
-        })
+        Some(ErrorUse { docs, error: error??, extra_information })
     }
 
     fn extra_information(&mut self, tag: &Tag) -> Option<ExtraInformation> {

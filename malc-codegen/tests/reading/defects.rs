@@ -14,11 +14,8 @@ fn one_run_reports_the_defects_of_every_pass_in_the_order_of_their_lines() {
         enumeration(""),
     ];
     let loaded = load(types(&lines.join("\n")));
-    let found: Vec<_> = loaded
-        .diagnostics
-        .iter()
-        .map(|found| (found.location().line(), found.code()))
-        .collect();
+    let found: Vec<_> =
+        loaded.diagnostics.iter().map(|found| (found.location().line(), found.code())).collect();
     assert_eq!(
         found,
         [
@@ -43,36 +40,21 @@ fn an_unknown_type_gets_the_nearest_name_as_a_suggestion() {
             &format!("{written} in Lab::Probe::a; did you mean {meant}?"),
         );
     }
-    let far = error(
-        load(probe(&field("a", "Lab::Zebra"))),
-        Code::UnresolvedType,
-        "Lab::Zebra",
-    );
+    let far = error(load(probe(&field("a", "Lab::Zebra"))), Code::UnresolvedType, "Lab::Zebra");
     assert!(!far.message().contains("did you mean") && far.help().count() == 0);
 }
 
 #[test]
 fn a_missing_dependency_is_one_error_that_names_the_area() {
     let file = probe(&(field("a", "COM::ObjectId") + &field("b", "COM::Archive::Details")));
-    let found = error(
-        load(file),
-        Code::MissingArea,
-        "add the file that declares the area COM",
-    );
+    let found = error(load(file), Code::MissingArea, "add the file that declares the area COM");
     assert!(found.message().ends_with("(2 in this file)"));
 }
 
 #[test]
 fn a_broken_file_does_not_make_its_area_look_missing() {
-    let files = [
-        probe(&field("a", "COM::ObjectId")),
-        named_area("COM", 2, 1, "<errors>"),
-    ];
-    error(
-        load_with(Loader::default(), &files),
-        Code::MalformedXml,
-        "expected </errors>",
-    );
+    let files = [probe(&field("a", "COM::ObjectId")), named_area("COM", 2, 1, "<errors>")];
+    error(load_with(Loader::default(), &files), Code::MalformedXml, "expected </errors>");
 }
 
 #[test]
@@ -84,21 +66,9 @@ fn two_areas_cannot_share_a_name_or_a_number_and_version() {
         "two areas are named Lab: number 9 version 3 here, and number 9 version 2",
     );
     assert_eq!(found.related().unwrap().file().to_str(), Some("0.xml"));
-    error(
-        with(named_area("Ops", 9, 2, "")),
-        Code::DuplicateArea,
-        "and so has area Lab",
-    );
-    error(
-        with(named_area("Ops", 1, 1, "")),
-        Code::DuplicateArea,
-        "and so has area MAL",
-    );
-    error(
-        with(named_area("MAL", 7, 1, "")),
-        Code::DuplicateArea,
-        "two areas are named MAL",
-    );
+    error(with(named_area("Ops", 9, 2, "")), Code::DuplicateArea, "and so has area Lab");
+    error(with(named_area("Ops", 1, 1, "")), Code::DuplicateArea, "and so has area MAL");
+    error(with(named_area("MAL", 7, 1, "")), Code::DuplicateArea, "two areas are named MAL");
     assert_eq!(clean(with(named_area("Ops", 9, 3, ""))).areas.len(), 3);
 }
 
@@ -111,11 +81,7 @@ fn a_duplicate_shows_both_places() {
         r#"<pubsubIP name="p" number="1"><messages><subscriptionKeys>{keys}</subscriptionKeys><publishNotify/></messages></pubsubIP>"#
     );
     for (file, code, text) in [
-        (
-            area(&two(bench, &bench.replace('1', "2"))),
-            Code::DuplicateName,
-            "service Lab::Bench",
-        ),
+        (area(&two(bench, &bench.replace('1', "2"))), Code::DuplicateName, "service Lab::Bench"),
         (
             area(&two(bench, &bench.replace("Bench", "Rack"))),
             Code::DuplicateNumber,
@@ -139,17 +105,10 @@ fn a_duplicate_shows_both_places() {
             Code::DuplicateName,
             "item Lab::Mode::ON",
         ),
-        (
-            operations(&pubsub),
-            Code::DuplicateName,
-            "subscription key Lab::Bench::p::k",
-        ),
+        (operations(&pubsub), Code::DuplicateName, "subscription key Lab::Bench::p::k"),
     ] {
         let found = error(load(file), code, text);
-        assert_eq!(
-            (found.location().line(), found.related().unwrap().line()),
-            (2, 1)
-        );
+        assert_eq!((found.location().line(), found.related().unwrap().line()), (2, 1));
     }
 }
 
@@ -177,15 +136,9 @@ fn a_composite_can_extend_only_a_composite() {
         Code::InvalidExtends,
         "the enumeration MAL::QoSLevel",
     );
+    error(load(probe(&extends("MAL::Element"))), Code::InvalidExtends, "extend MAL::Composite");
     error(
-        load(probe(&extends("MAL::Element"))),
-        Code::InvalidExtends,
-        "extend MAL::Composite",
-    );
-    error(
-        load(probe(
-            r#"<extends><type area="MAL" name="Composite" list="1"/></extends>"#,
-        )),
+        load(probe(r#"<extends><type area="MAL" name="Composite" list="1"/></extends>"#)),
         Code::InvalidExtends,
         "a list of",
     );
@@ -193,32 +146,18 @@ fn a_composite_can_extend_only_a_composite() {
 
 #[test]
 fn extending_a_concrete_composite_warns_and_inherits_its_fields() {
-    let model = warning(
-        load(probe(&extends("MAL::Pair"))),
-        Code::ExtendsConcrete,
-        "MAL::Pair",
-    );
+    let model = warning(load(probe(&extends("MAL::Pair"))), Code::ExtendsConcrete, "MAL::Pair");
     assert_eq!(find_composite(&model, "Lab::Probe").all_fields.len(), 2);
-    assert!(
-        find_composite(&model, "MAL::Pair")
-            .concrete_descendants
-            .is_empty()
-    );
+    assert!(find_composite(&model, "MAL::Pair").concrete_descendants.is_empty());
 }
 
 #[test]
 fn a_composite_that_must_hold_itself_can_have_no_value() {
     let next = field("next", "Lab::Probe");
-    warning(
-        load(probe(&next)),
-        Code::NoValue,
-        "Lab::Probe can have no value: its field next",
-    );
+    warning(load(probe(&next)), Code::NoValue, "Lab::Probe can have no value: its field next");
     clean(load(probe(&next.replace("false", "true"))));
     clean(load(probe(&next.replace("<type", r#"<type list="true""#))));
-    clean(load(probe(
-        &next.replace("<type", r#"<type objectRef="true""#),
-    )));
+    clean(load(probe(&next.replace("<type", r#"<type objectRef="true""#))));
     let mutual =
         composite("A", 1, &field("b", "Lab::B")) + &composite("B", 2, &field("a", "Lab::A"));
     assert_eq!(codes(&load(types(&mutual))), [Code::NoValue; 2]);
@@ -226,44 +165,28 @@ fn a_composite_that_must_hold_itself_can_have_no_value() {
 
 #[test]
 fn an_undeclared_list_name_is_a_list_but_a_declared_one_is_itself() {
-    let model = warning(
-        load(probe(&field("a", "MAL::BlobList"))),
-        Code::ListByName,
-        "MAL::Blob with list",
-    );
+    let model =
+        warning(load(probe(&field("a", "MAL::BlobList"))), Code::ListByName, "MAL::Blob with list");
     let list = find_composite(&model, "Lab::Probe").all_fields[0].ty;
-    assert_eq!(
-        (model.type_name(list.base).as_str(), list.list),
-        ("MAL::Blob", true)
-    );
+    assert_eq!((model.type_name(list.base).as_str(), list.list), ("MAL::Blob", true));
 
     let model = clean(load(types(
         &(composite("Probe", 1, &field("a", "Lab::ProbeList")) + &composite("ProbeList", 2, "")),
     )));
     let declared = find_composite(&model, "Lab::Probe").all_fields[0].ty;
-    assert_eq!(
-        (model.type_name(declared.base).as_str(), declared.list),
-        ("Lab::ProbeList", false)
-    );
+    assert_eq!((model.type_name(declared.base).as_str(), declared.list), ("Lab::ProbeList", false));
 }
 
 #[test]
 fn faults_of_com_objects_are_warnings() {
     let objects = |content: &str| {
-        load(service(&format!(
-            "<com:features><com:objects>{content}</com:objects></com:features>"
-        )))
+        load(service(&format!("<com:features><com:objects>{content}</com:objects></com:features>")))
     };
     let object = |content: &str| {
-        objects(&format!(
-            r#"<com:object name="A" number="1">{content}</com:object>"#
-        ))
+        objects(&format!(r#"<com:object name="A" number="1">{content}</com:object>"#))
     };
     let model = warning(
-        object(&format!(
-            "<com:objectType>{}</com:objectType>",
-            ty("Lab::Zebra")
-        )),
+        object(&format!("<com:objectType>{}</com:objectType>", ty("Lab::Zebra"))),
         Code::UnresolvedComReference,
         "no body type",
     );

@@ -32,11 +32,7 @@ fn listed(model: &Model) -> Vec<String> {
             .extra_information
             .as_ref()
             .map_or("-".into(), |extra| model.type_name(extra.ty.base));
-        format!(
-            "{} {} {extra}",
-            model.error_name(entry.error),
-            model[entry.error].number
-        )
+        format!("{} {} {extra}", model.error_name(entry.error), model[entry.error].number)
     };
     model.operations[0].errors.iter().map(describe).collect()
 }
@@ -48,10 +44,7 @@ fn the_extra_information_is_that_of_the_reference_else_that_of_the_error() {
         ["Lab::Bench::BUSY 70000 MAL::Long"]
     );
     let own = error_ref("Lab::Bench::BUSY", &extra("MAL::Blob"));
-    assert_eq!(
-        listed(&clean(load(raising(&own)))),
-        ["Lab::Bench::BUSY 70000 MAL::Blob"]
-    );
+    assert_eq!(listed(&clean(load(raising(&own)))), ["Lab::Bench::BUSY 70000 MAL::Blob"]);
 }
 
 #[test]
@@ -81,57 +74,36 @@ fn an_error_listed_twice_counts_once_and_admits_both_kinds_of_extra_information(
 
 #[test]
 fn a_standard_error_has_the_number_of_the_run_under_either_spelling() {
-    for names in [
-        ["TOO_MANY", "UNSUPPORTED_VERSION"],
-        ["Too Many", "Unsupported Area Version"],
-    ] {
-        let file = raising(
-            &names
-                .map(|name| error_ref(&format!("MAL::{name}"), ""))
-                .concat(),
-        );
+    for names in [["TOO_MANY", "UNSUPPORTED_VERSION"], ["Too Many", "Unsupported Area Version"]] {
+        let file = raising(&names.map(|name| error_ref(&format!("MAL::{name}"), "")).concat());
         assert_eq!(
             listed(&clean(load_for(MalVersion::V1, &file))),
             ["MAL::TOO_MANY 65552 -", "MAL::UNSUPPORTED_VERSION 65547 -"]
         );
         assert_eq!(
             listed(&clean(load_for(MalVersion::V3, &file))),
-            [
-                "MAL::Too Many 65553 -",
-                "MAL::Unsupported Area Version 65546 -"
-            ]
+            ["MAL::Too Many 65553 -", "MAL::Unsupported Area Version 65546 -"]
         );
     }
 }
 
 #[test]
 fn a_reference_without_its_service_or_area_finds_the_error_with_a_warning() {
-    for (written, code) in [
-        ("Lab::BUSY", Code::ServiceOmitted),
-        ("BUSY", Code::MissingAttribute),
-    ] {
-        let model = warning(
-            load(raising(&error_ref(written, ""))),
-            code,
-            "taken as Lab::Bench::BUSY",
-        );
+    for (written, code) in [("Lab::BUSY", Code::ServiceOmitted), ("BUSY", Code::MissingAttribute)] {
+        let model =
+            warning(load(raising(&error_ref(written, ""))), code, "taken as Lab::Bench::BUSY");
         assert_eq!(listed(&model), ["Lab::Bench::BUSY 70000 MAL::Long"]);
     }
 }
 
 #[test]
 fn an_unknown_error_is_left_out_with_a_warning() {
-    for (written, advice) in [
-        ("Lab::Bench::BUZY", "did you mean Lab::Bench::BUSY?"),
-        ("COM::INVALID", "the area COM"),
-    ] {
+    for (written, advice) in
+        [("Lab::Bench::BUZY", "did you mean Lab::Bench::BUSY?"), ("COM::INVALID", "the area COM")]
+    {
         assert!(
-            listed(&warning(
-                load(raising(&error_ref(written, ""))),
-                Code::UnresolvedError,
-                advice
-            ))
-            .is_empty()
+            listed(&warning(load(raising(&error_ref(written, ""))), Code::UnresolvedError, advice))
+                .is_empty()
         );
     }
 }
@@ -139,10 +111,6 @@ fn an_unknown_error_is_left_out_with_a_warning() {
 #[test]
 fn extra_information_of_an_unknown_type_may_be_any_element() {
     let file = raising(&error_ref("Lab::Bench::BUSY", &extra("Lab::Zebra")));
-    let model = warning(
-        load(file),
-        Code::UnresolvedExtraInformation,
-        "may be any element",
-    );
+    let model = warning(load(file), Code::UnresolvedExtraInformation, "may be any element");
     assert_eq!(listed(&model), ["Lab::Bench::BUSY 70000 MAL::Element"]);
 }

@@ -28,11 +28,7 @@ fn a_folder_stands_for_its_visible_xml_files_and_each_counts_once() {
 #[test]
 fn a_path_that_gives_no_file_is_an_error() {
     let root = TempDir::new().unwrap();
-    error(
-        Loader::default().load([root.path()]),
-        Code::UnreadableFile,
-        "holds no *.xml file",
-    );
+    error(Loader::default().load([root.path()]), Code::UnreadableFile, "holds no *.xml file");
     let loaded = Loader::default().load([root.path().join("absent.xml")]);
     assert!(loaded.inputs.is_empty());
     error(loaded, Code::UnreadableFile, "absent.xml");

@@ -6,13 +6,7 @@ use malc_codegen::{Code, Limits};
 use crate::support::*;
 
 fn limited(limits: Limits, file: &str) -> Loaded {
-    load_with(
-        Loader {
-            limits,
-            ..Loader::default()
-        },
-        &[file],
-    )
+    load_with(Loader { limits, ..Loader::default() }, &[file])
 }
 
 /// `T0` extends `T1`, and so on up to `top`.
@@ -29,26 +23,15 @@ fn chain(length: usize, each: &str, top: &str) -> String {
 
 /// Recursion over any of these inputs would need far more than this stack.
 fn on_a_small_stack(test: fn()) {
-    std::thread::Builder::new()
-        .stack_size(256 << 10)
-        .spawn(test)
-        .unwrap()
-        .join()
-        .unwrap();
+    std::thread::Builder::new().stack_size(256 << 10).spawn(test).unwrap().join().unwrap();
 }
 
 #[test]
 fn a_file_may_reach_the_size_limit_but_not_pass_it() {
     let file = area("");
-    clean(limited(
-        Limits::default().max_file_size(file.len() as u64),
-        &file,
-    ));
+    clean(limited(Limits::default().max_file_size(file.len() as u64), &file));
     error(
-        limited(
-            Limits::default().max_file_size(file.len() as u64 - 1),
-            &file,
-        ),
+        limited(Limits::default().max_file_size(file.len() as u64 - 1), &file),
         Code::LimitExceeded,
         "file size limit",
     );
@@ -65,15 +48,8 @@ fn elements_nest_to_the_depth_limit_and_need_no_stack() {
             ))
         };
         clean(load(nested(256)));
-        error(
-            load(nested(257)),
-            Code::LimitExceeded,
-            "element depth limit of 256",
-        );
-        clean(limited(
-            Limits::default().max_element_depth(20_000),
-            &nested(20_000),
-        ));
+        error(load(nested(257)), Code::LimitExceeded, "element depth limit of 256");
+        clean(limited(Limits::default().max_element_depth(20_000), &nested(20_000)));
     });
 }
 
@@ -85,10 +61,7 @@ fn names_have_a_length_limit_and_comments_have_none() {
         Code::LimitExceeded,
         "name length limit of 1024",
     );
-    clean(load(area("").replace(
-        "<area",
-        &format!("<area comment='{}'", "n".repeat(5000)),
-    )));
+    clean(load(area("").replace("<area", &format!("<area comment='{}'", "n".repeat(5000)))));
 }
 
 #[test]
@@ -96,17 +69,8 @@ fn a_long_chain_or_cycle_of_parents_needs_no_stack() {
     on_a_small_stack(|| {
         let model = clean(load(chain(5000, "", &field("a", "MAL::Long"))));
         assert_eq!(find_composite(&model, "Lab::T0").all_fields.len(), 1);
-        assert_eq!(
-            find_composite(&model, "Lab::T5000")
-                .concrete_descendants
-                .len(),
-            1
-        );
-        error(
-            load(chain(5000, "", &extends("Lab::T1"))),
-            Code::InheritanceCycle,
-            "(4992 more)",
-        );
+        assert_eq!(find_composite(&model, "Lab::T5000").concrete_descendants.len(), 1);
+        error(load(chain(5000, "", &extends("Lab::T1"))), Code::InheritanceCycle, "(4992 more)");
     });
 }
 
@@ -122,10 +86,7 @@ fn inheritance_that_grows_with_the_square_of_the_input_is_refused() {
 #[test]
 fn a_flood_of_errors_is_cut_short() {
     let found = codes(&load(probe(&"<x/>".repeat(12_000))));
-    assert_eq!(
-        (found.len(), found.last()),
-        (10_001, Some(&Code::TooManyDiagnostics))
-    );
+    assert_eq!((found.len(), found.last()), (10_001, Some(&Code::TooManyDiagnostics)));
 }
 
 #[test]

@@ -18,11 +18,8 @@ fn first_field_type(model: &Model, composite: &str) -> String {
 #[test]
 fn a_unique_match_ignoring_case_is_taken() {
     for written in ["MAL::Uinteger", "mal::UInteger", "UInteger"] {
-        let code = if written.contains("::") {
-            Code::UnresolvedType
-        } else {
-            Code::MissingAttribute
-        };
+        let code =
+            if written.contains("::") { Code::UnresolvedType } else { Code::MissingAttribute };
         let model = repaired(&probe(&field("a", written)), code, "taken as MAL::UInteger");
         assert_eq!(first_field_type(&model, "Lab::Probe"), "MAL::UInteger");
     }
@@ -36,10 +33,7 @@ fn the_only_type_of_its_name_in_the_area_is_taken() {
         Code::UnresolvedType,
         "other bytes",
     );
-    assert_eq!(
-        first_field_type(&model, "Lab::Bench::Probe"),
-        "Lab::Bench::Tip"
-    );
+    assert_eq!(first_field_type(&model, "Lab::Bench::Probe"), "Lab::Bench::Tip");
 }
 
 #[test]
@@ -59,21 +53,9 @@ fn an_ambiguous_or_merely_similar_name_is_not_repaired() {
             + &composite("Tip", 2, "")
             + &composite("TIP", 3, "")),
     );
-    error(
-        load_leniently(&file),
-        Code::UnresolvedType,
-        "did you mean Lab::Tip or Lab::TIP?",
-    );
-    error(
-        load_leniently(&probe(&field("a", "MAL::Stirng"))),
-        Code::UnresolvedType,
-        "MAL::String",
-    );
-    error(
-        load_leniently(&probe(&field("a", "COM::String"))),
-        Code::MissingArea,
-        "COM",
-    );
+    error(load_leniently(&file), Code::UnresolvedType, "did you mean Lab::Tip or Lab::TIP?");
+    error(load_leniently(&probe(&field("a", "MAL::Stirng"))), Code::UnresolvedType, "MAL::String");
+    error(load_leniently(&probe(&field("a", "COM::String"))), Code::MissingArea, "COM");
 }
 
 #[test]
@@ -90,17 +72,12 @@ fn types_with_one_short_form_part_both_stay_and_the_earlier_wins() {
 
 #[test]
 fn items_with_one_value_both_stay_and_the_earlier_wins() {
-    let file = types(&enumeration(
-        r#"<item value="A" nvalue="1"/><item value="B" nvalue="1"/>"#,
-    ));
+    let file = types(&enumeration(r#"<item value="A" nvalue="1"/><item value="B" nvalue="1"/>"#));
     let model = repaired(&file, Code::DuplicateNumber, "both items stay");
     let TypeKind::Enumeration(items) = &find(&model, "Lab::Mode").kind else {
         panic!("no enumeration")
     };
-    assert_eq!(
-        items.iter().map(|item| item.shadowed).collect::<Vec<_>>(),
-        [false, true]
-    );
+    assert_eq!(items.iter().map(|item| item.shadowed).collect::<Vec<_>>(), [false, true]);
 }
 
 #[test]
@@ -110,13 +87,7 @@ fn the_later_of_two_types_with_one_name_is_left_out() {
         Code::DuplicateName,
         "left out",
     );
-    assert_eq!(
-        (
-            model.areas[1].types.len(),
-            find(&model, "Lab::A").short_form_part
-        ),
-        (1, Some(1))
-    );
+    assert_eq!((model.areas[1].types.len(), find(&model, "Lab::A").short_form_part), (1, Some(1)));
 }
 
 #[test]
@@ -126,37 +97,23 @@ fn the_later_of_two_operations_with_one_number_is_left_out() {
         Code::DuplicateNumber,
         "neither called nor served",
     );
-    assert_eq!(
-        (model.operations.len(), model.operations[0].name.as_str()),
-        (1, "a")
-    );
+    assert_eq!((model.operations.len(), model.operations[0].name.as_str()), (1, "a"));
 }
 
 #[test]
 fn errors_may_share_a_number_but_not_a_name() {
     let with = |second: &str| {
-        area(&format!(
-            r#"<errors><error name="A" number="1"/><error {second}/></errors>"#
-        ))
+        area(&format!(r#"<errors><error name="A" number="1"/><error {second}/></errors>"#))
     };
     assert_eq!(
-        repaired(
-            &with(r#"name="B" number="1""#),
-            Code::DuplicateNumber,
-            "both errors stay"
-        )
-        .areas[1]
-            .errors
-            .len(),
+        repaired(&with(r#"name="B" number="1""#), Code::DuplicateNumber, "both errors stay").areas
+            [1]
+        .errors
+        .len(),
         2
     );
     assert_eq!(
-        repaired(
-            &with(r#"name="A" number="2""#),
-            Code::DuplicateName,
-            "left out"
-        )
-        .areas[1]
+        repaired(&with(r#"name="A" number="2""#), Code::DuplicateName, "left out").areas[1]
             .errors
             .len(),
         1
@@ -173,24 +130,13 @@ fn an_operation_ends_with_exactly_the_messages_of_its_pattern() {
     let extra = format!("<acknowledgement/><update>{STRING}</update>");
     for model in [
         repaired(&invoke(""), Code::MissingMessage, "taken as empty"),
-        repaired(
-            &invoke(&extra),
-            Code::UnexpectedMessage,
-            "neither sent nor received",
-        ),
+        repaired(&invoke(&extra), Code::UnexpectedMessage, "neither sent nor received"),
     ] {
-        let kinds: Vec<_> = model.operations[0]
-            .messages
-            .iter()
-            .map(|message| message.kind)
-            .collect();
+        let kinds: Vec<_> =
+            model.operations[0].messages.iter().map(|message| message.kind).collect();
         assert_eq!(
             kinds,
-            [
-                MessageKind::Invoke,
-                MessageKind::Acknowledgement,
-                MessageKind::Response
-            ]
+            [MessageKind::Invoke, MessageKind::Acknowledgement, MessageKind::Response]
         );
     }
 }

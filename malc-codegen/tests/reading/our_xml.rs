@@ -12,17 +12,14 @@ const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
 /// What a specification declares, without its prose or the order of its types.
 fn facts(text: &str) -> Vec<String> {
     let loaded = load(text);
-    let model = loaded
-        .model
-        .unwrap_or_else(|| panic!("{:#?}", loaded.diagnostics));
+    let model = loaded.model.unwrap_or_else(|| panic!("{:#?}", loaded.diagnostics));
     let ty = |ty: &TypeRef| format!("{} {}", model.type_name(ty.base), ty.list);
     let mut facts = Vec::new();
     for (index, declared) in model.all_types() {
         let members: Vec<_> = match &declared.kind {
-            TypeKind::Enumeration(items) => items
-                .iter()
-                .map(|item| format!("{} {}", item.name, item.nvalue))
-                .collect(),
+            TypeKind::Enumeration(items) => {
+                items.iter().map(|item| format!("{} {}", item.name, item.nvalue)).collect()
+            }
             TypeKind::Composite(composite) => composite
                 .all_fields
                 .iter()
@@ -78,15 +75,9 @@ fn as_user_area(text: &str) -> String {
 #[test]
 fn the_built_in_areas_are_clean_and_documented() {
     for (version, types, errors) in [(MalVersion::V1, 33, 18), (MalVersion::V3, 38, 20)] {
-        clean(load_for(
-            version,
-            &read(&format!("malc-codegen/xml/mal-v{}.xml", version.number())),
-        ));
+        clean(load_for(version, &read(&format!("malc-codegen/xml/mal-v{}.xml", version.number()))));
         let model = Model::builtin(version);
-        assert_eq!(
-            (model.areas.len(), model.types.len(), model.errors.len()),
-            (1, types, errors)
-        );
+        assert_eq!((model.areas.len(), model.types.len(), model.errors.len()), (1, types, errors));
         for declared in &model.types {
             assert!(declared.docs.comment.is_some());
             if let TypeKind::Attribute(kind) = declared.kind {
@@ -110,19 +101,14 @@ fn the_test_area_and_the_probes_are_clean() {
 #[test]
 #[ignore = "needs ../shared"]
 fn the_test_area_declares_what_that_of_malc_does() {
-    assert_eq!(
-        facts(&read("xml/TestArea.xml")),
-        facts(&read("../shared/specs/malc/TestArea.xml"))
-    );
+    assert_eq!(facts(&read("xml/TestArea.xml")), facts(&read("../shared/specs/malc/TestArea.xml")));
 }
 
 #[test]
 #[ignore = "needs ../shared"]
 fn the_built_in_areas_declare_what_the_published_ones_do() {
     for version in [1, 3] {
-        let ours = facts(&as_user_area(&read(&format!(
-            "malc-codegen/xml/mal-v{version}.xml"
-        ))));
+        let ours = facts(&as_user_area(&read(&format!("malc-codegen/xml/mal-v{version}.xml"))));
         let published = facts(&as_user_area(&read(&format!(
             "../shared/specs/standards-v{version}/area001-v00{version}-MAL.xml"
         ))));

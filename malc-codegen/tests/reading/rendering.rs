@@ -28,10 +28,7 @@ fn a_long_line_is_cut_to_the_place() {
     let padding = format!("<!--{}-->", "é".repeat(100_000));
     let text = rendered(&probe(&format!("{padding}<stray/>{padding}")));
     let lines: Vec<_> = text.lines().collect();
-    assert!(
-        lines.iter().all(|line| line.chars().count() < 200),
-        "{text}"
-    );
+    assert!(lines.iter().all(|line| line.chars().count() < 200), "{text}");
     assert_eq!(lines[2].chars().position(|c| c == '<'), lines[3].find('^'));
 }
 
@@ -43,18 +40,11 @@ fn control_characters_are_escaped_in_messages_source_lines_and_paths() {
     ];
     let loaded = malc_codegen::__model::Loader::default().load_bytes(files);
     let text: String = loaded.diagnostics.iter().map(ToString::to_string).collect();
+    assert!(!text.contains(|c: char| c.is_control() && c != '\n' || c == '\u{202e}'), "{text:?}");
     assert!(
-        !text.contains(|c: char| c.is_control() && c != '\n' || c == '\u{202e}'),
-        "{text:?}"
-    );
-    assert!(
-        [
-            r"a\u{1b}[2J\u{a}.xml",
-            r"Lab::\u{9b}\u{202e}",
-            r"\u{1b}]0;x\u{7}"
-        ]
-        .iter()
-        .all(|escaped| text.contains(escaped)),
+        [r"a\u{1b}[2J\u{a}.xml", r"Lab::\u{9b}\u{202e}", r"\u{1b}]0;x\u{7}"]
+            .iter()
+            .all(|escaped| text.contains(escaped)),
         "{text}"
     );
 }
@@ -62,9 +52,6 @@ fn control_characters_are_escaped_in_messages_source_lines_and_paths() {
 #[test]
 fn only_the_alternate_form_has_colour() {
     let found = &load("").diagnostics[0];
-    assert_eq!(
-        found.to_string(),
-        "error[empty-file]: the file is empty\n  --> 0.xml"
-    );
+    assert_eq!(found.to_string(), "error[empty-file]: the file is empty\n  --> 0.xml");
     assert!(format!("{found:#}").starts_with("\x1b[1;31merror[empty-file]\x1b[0m"));
 }

@@ -23,30 +23,16 @@ two € &amp; more</mal:documentation>
 fn reads_as_clean(bytes: impl AsRef<[u8]>, warnings: &[Code]) {
     let loaded = load(bytes);
     assert_eq!(codes(&loaded), warnings, "{:#?}", loaded.diagnostics);
-    assert_eq!(
-        content(&loaded.model.unwrap()),
-        content(&clean(load(CLEAN)))
-    );
+    assert_eq!(content(&loaded.model.unwrap()), content(&clean(load(CLEAN))));
 }
 
 fn windows_1252(text: &str) -> Vec<u8> {
-    text.chars()
-        .map(|c| {
-            if c == '€' {
-                0x80
-            } else {
-                u8::try_from(c).unwrap()
-            }
-        })
-        .collect()
+    text.chars().map(|c| if c == '€' { 0x80 } else { u8::try_from(c).unwrap() }).collect()
 }
 
 #[test]
 fn the_clean_file_keeps_its_letters() {
-    assert_eq!(
-        clean(load(CLEAN)).areas[1].docs.comment.as_deref(),
-        Some("Température, in °C")
-    );
+    assert_eq!(clean(load(CLEAN)).areas[1].docs.comment.as_deref(), Some("Température, in °C"));
 }
 
 #[test]
@@ -92,10 +78,7 @@ fn other_ways_to_write_the_same_xml_give_the_same_model() {
         CLEAN.split_once('\n').unwrap().1.to_owned(),
         CLEAN.replace("true", "1").replace("false", "0"),
         CLEAN.replace('"', "'").replace("'Long'", "' Long '"),
-        CLEAN
-            .replace('é', "&#233;")
-            .replace('ö', "&#xF6;")
-            .replace('€', "&#x20ac;"),
+        CLEAN.replace('é', "&#233;").replace('ö', "&#xF6;").replace('€', "&#x20ac;"),
         CLEAN.replace("two € &amp;", "<![CDATA[two € &]]>"),
     ] {
         reads_as_clean(variant, &[]);
@@ -108,10 +91,7 @@ fn other_ways_to_write_the_same_xml_give_the_same_model() {
 
 #[test]
 fn an_undeclared_prefix_and_an_end_tag_with_another_prefix_each_warn() {
-    reads_as_clean(
-        CLEAN.replace("mal:composite", "smc:composite"),
-        &[Code::UndeclaredPrefix],
-    );
+    reads_as_clean(CLEAN.replace("mal:composite", "smc:composite"), &[Code::UndeclaredPrefix]);
     reads_as_clean(
         CLEAN.replace("<mal:composite", "<smc:composite"),
         &[Code::UndeclaredPrefix, Code::EndTagPrefix],
@@ -121,42 +101,12 @@ fn an_undeclared_prefix_and_an_end_tag_with_another_prefix_each_warn() {
 #[test]
 fn any_other_broken_structure_is_one_error_at_its_line() {
     for (from, to, line, cause) in [
-        (
-            "</mal:composite>",
-            "</mal:enumeration>",
-            10,
-            "expected </mal:composite>",
-        ),
-        (
-            "<mal:composite ",
-            r#"<x:composite xmlns:x="urn:x" "#,
-            10,
-            "expected </x:composite>",
-        ),
-        (
-            "</mal:specification>",
-            "",
-            2,
-            "ends before <mal:specification> is closed",
-        ),
-        (
-            "</mal:specification>",
-            "</mal:specification></a>",
-            13,
-            "closes no element",
-        ),
-        (
-            "</mal:specification>",
-            "</mal:specification><a/>",
-            13,
-            "second root",
-        ),
-        (
-            "</mal:specification>",
-            "</mal:specification>x",
-            13,
-            "outside the root",
-        ),
+        ("</mal:composite>", "</mal:enumeration>", 10, "expected </mal:composite>"),
+        ("<mal:composite ", r#"<x:composite xmlns:x="urn:x" "#, 10, "expected </x:composite>"),
+        ("</mal:specification>", "", 2, "ends before <mal:specification> is closed"),
+        ("</mal:specification>", "</mal:specification></a>", 13, "closes no element"),
+        ("</mal:specification>", "</mal:specification><a/>", 13, "second root"),
+        ("</mal:specification>", "</mal:specification>x", 13, "outside the root"),
         (r#""Probe""#, "Probe", 8, "quotes"),
         (r#""Probe""#, r#""Probe" name="Tip""#, 8, "twice"),
         (r#""Probe""#, r#""List<Probe>""#, 8, "`&lt;`"),
@@ -166,11 +116,8 @@ fn any_other_broken_structure_is_one_error_at_its_line() {
         ("more", "\x1b[2J", 6, "U+001B"),
     ] {
         let loaded = load_leniently(&CLEAN.replace(from, to));
-        let errors: Vec<_> = loaded
-            .diagnostics
-            .iter()
-            .filter(|found| found.code() == Code::MalformedXml)
-            .collect();
+        let errors: Vec<_> =
+            loaded.diagnostics.iter().filter(|found| found.code() == Code::MalformedXml).collect();
         assert!(
             loaded.model.is_none() && errors.len() == 1 && errors[0].message().contains(cause),
             "{to}: {:#?}",
@@ -185,34 +132,18 @@ fn a_file_that_is_something_else_is_named_for_what_it_is() {
     for (file, code, cause) in [
         ("", Code::EmptyFile, "empty"),
         ("\u{feff} \r\n", Code::EmptyFile, "empty"),
-        (
-            "<?xml version='1.0'?><!-- soon -->",
-            Code::EmptyFile,
-            "no element",
-        ),
+        ("<?xml version='1.0'?><!-- soon -->", Code::EmptyFile, "no element"),
         (
             r#"<xsd:schema xmlns:xsd="http://www.w3.org/2001/XMLSchema"/>"#,
             Code::NotASpecification,
             "an XML Schema",
         ),
-        (
-            "\n<!DOCTYPE html><html>",
-            Code::NotASpecification,
-            "a web page",
-        ),
+        ("\n<!DOCTYPE html><html>", Code::NotASpecification, "a web page"),
         ("<html lang=en><br>", Code::NotASpecification, "a web page"),
-        (
-            "<project/>",
-            Code::NotASpecification,
-            "a <project> document",
-        ),
+        ("<project/>", Code::NotASpecification, "a <project> document"),
         ("%PDF-1.7", Code::NotASpecification, "not XML"),
         ("<specification/>", Code::NotASpecification, "no namespace"),
-        (
-            r#"<!DOCTYPE specification [<!ENTITY a "b">]><specification/>"#,
-            Code::Dtd,
-            "DTD",
-        ),
+        (r#"<!DOCTYPE specification [<!ENTITY a "b">]><specification/>"#, Code::Dtd, "DTD"),
     ] {
         error(load(file), code, cause);
     }
@@ -221,24 +152,14 @@ fn a_file_that_is_something_else_is_named_for_what_it_is() {
 #[test]
 fn bytes_that_fit_no_encoding_are_an_error() {
     let damaged = [CLEAN.as_bytes(), b"<!-- \xff -->"].concat();
-    assert_eq!(
-        error(load(damaged), Code::Encoding, "not valid UTF-8")
-            .location()
-            .line(),
-        14
-    );
+    assert_eq!(error(load(damaged), Code::Encoding, "not valid UTF-8").location().line(), 14);
     error(
         load(windows_1252(&CLEAN.replace("UTF-8", "cp-none"))),
         Code::Encoding,
         "cp-none is not known",
     );
     error(
-        load(
-            CLEAN
-                .chars()
-                .flat_map(|c| u32::from(c).to_le_bytes())
-                .collect::<Vec<_>>(),
-        ),
+        load(CLEAN.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect::<Vec<_>>()),
         Code::Encoding,
         "UTF-32",
     );
@@ -254,11 +175,7 @@ fn no_cut_or_changed_byte_panics_or_fails_without_a_diagnostic() {
             .map(|byte| load([&bytes[..position], &[byte], &bytes[position + 1..]].concat()));
         for loaded in changed.iter().chain([&cut]) {
             let shown: String = loaded.diagnostics.iter().map(ToString::to_string).collect();
-            assert_eq!(
-                loaded.model.is_none(),
-                shown.contains("error["),
-                "at {position}: {shown}"
-            );
+            assert_eq!(loaded.model.is_none(), shown.contains("error["), "at {position}: {shown}");
         }
     }
 }

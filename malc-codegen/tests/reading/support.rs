@@ -13,9 +13,7 @@ pub(crate) fn spec(content: &str) -> String {
 }
 
 pub(crate) fn named_area(name: &str, number: u16, version: u8, content: &str) -> String {
-    spec(&format!(
-        r#"<area name="{name}" number="{number}" version="{version}">{content}</area>"#
-    ))
+    spec(&format!(r#"<area name="{name}" number="{number}" version="{version}">{content}</area>"#))
 }
 
 /// The area `Lab`, number 9, version 2.
@@ -29,9 +27,7 @@ pub(crate) fn types(content: &str) -> String {
 
 /// The service `Lab::Bench`, number 3.
 pub(crate) fn service(content: &str) -> String {
-    area(&format!(
-        r#"<service name="Bench" number="3">{content}</service>"#
-    ))
+    area(&format!(r#"<service name="Bench" number="3">{content}</service>"#))
 }
 
 pub(crate) fn capability_set(content: &str) -> String {
@@ -50,11 +46,7 @@ pub(crate) fn send(name: &str, number: u16, parts: &str) -> String {
 
 /// A short form part of 0 makes it abstract.
 pub(crate) fn composite(name: &str, part: usize, content: &str) -> String {
-    let part = if part == 0 {
-        String::new()
-    } else {
-        format!(r#" shortFormPart="{part}""#)
-    };
+    let part = if part == 0 { String::new() } else { format!(r#" shortFormPart="{part}""#) };
     format!(r#"<composite name="{name}"{part}>{content}</composite>"#)
 }
 
@@ -79,10 +71,7 @@ pub(crate) fn extends(path: &str) -> String {
 
 /// A field that cannot be null.
 pub(crate) fn field(name: &str, path: &str) -> String {
-    format!(
-        r#"<field name="{name}" canBeNull="false">{}</field>"#,
-        ty(path)
-    )
+    format!(r#"<field name="{name}" canBeNull="false">{}</field>"#, ty(path))
 }
 
 /// A specification whose only composite, `Lab::Probe`, has this content.
@@ -91,12 +80,8 @@ pub(crate) fn probe(content: &str) -> String {
 }
 
 pub(crate) fn load_with<B: AsRef<[u8]>>(loader: Loader, files: &[B]) -> Loaded {
-    loader.load_bytes(
-        files
-            .iter()
-            .enumerate()
-            .map(|(index, bytes)| (format!("{index}.xml"), bytes)),
-    )
+    loader
+        .load_bytes(files.iter().enumerate().map(|(index, bytes)| (format!("{index}.xml"), bytes)))
 }
 
 pub(crate) fn load(file: impl AsRef<[u8]>) -> Loaded {
@@ -104,23 +89,11 @@ pub(crate) fn load(file: impl AsRef<[u8]>) -> Loaded {
 }
 
 pub(crate) fn load_for(version: MalVersion, file: &str) -> Loaded {
-    load_with(
-        Loader {
-            mal: Some(version),
-            ..Loader::default()
-        },
-        &[file],
-    )
+    load_with(Loader { mal: Some(version), ..Loader::default() }, &[file])
 }
 
 pub(crate) fn load_leniently(file: &str) -> Loaded {
-    load_with(
-        Loader {
-            strictness: Strictness::Lenient,
-            ..Loader::default()
-        },
-        &[file],
-    )
+    load_with(Loader { strictness: Strictness::Lenient, ..Loader::default() }, &[file])
 }
 
 #[track_caller]
@@ -134,11 +107,7 @@ fn only(loaded: &Loaded, severity: Severity, code: Code, text: &str) -> Diagnost
     let [diagnostic] = &loaded.diagnostics[..] else {
         panic!("expected one diagnostic: {:#?}", loaded.diagnostics)
     };
-    assert_eq!(
-        (diagnostic.severity(), diagnostic.code()),
-        (severity, code),
-        "{diagnostic}"
-    );
+    assert_eq!((diagnostic.severity(), diagnostic.code()), (severity, code), "{diagnostic}");
     let said = std::iter::once(diagnostic.message())
         .chain(diagnostic.help())
         .any(|line| line.contains(text));
@@ -165,11 +134,7 @@ pub(crate) fn codes(loaded: &Loaded) -> Vec<Code> {
 }
 
 pub(crate) fn find<'a>(model: &'a Model, name: &str) -> &'a Type {
-    model
-        .all_types()
-        .find(|&(index, _)| model.type_name(index) == name)
-        .unwrap()
-        .1
+    model.all_types().find(|&(index, _)| model.type_name(index) == name).unwrap().1
 }
 
 pub(crate) fn find_composite<'a>(model: &'a Model, name: &str) -> &'a Composite {

@@ -32,18 +32,12 @@ fn v3_only() -> [String; 4] {
 #[test]
 fn without_evidence_the_version_is_one() {
     let mal = clean(load(named_area("Lab", 9, 3, ""))).mal;
-    assert!(matches!(
-        (mal.version, mal.reason),
-        (V1, VersionReason::Default)
-    ));
+    assert!(matches!((mal.version, mal.reason), (V1, VersionReason::Default)));
 }
 
 #[test]
 fn what_only_one_version_has_chooses_it() {
-    let v3 = v3_only()
-        .into_iter()
-        .chain([in_v3_namespace(&area(""))])
-        .map(|file| (file, V3));
+    let v3 = v3_only().into_iter().chain([in_v3_namespace(&area(""))]).map(|file| (file, V3));
     for (file, version) in v3.chain([(probe(&field("a", "MAL::EntityKey")), V1)]) {
         let mal = clean(load(&file)).mal;
         assert!(
@@ -58,22 +52,9 @@ fn a_file_with_the_mal_area_chooses_the_version_and_is_replaced() {
     let loaded = load_with(Loader::default(), &[area(""), mal_area(3)]);
     assert_eq!(loaded.areas.len(), 1);
     let model = clean(loaded);
-    assert_eq!(
-        model.mal.to_string(),
-        "MAL v3 (the version of the MAL area at 1.xml:1:116)"
-    );
-    assert_eq!(
-        model
-            .areas
-            .iter()
-            .map(|area| area.builtin)
-            .collect::<Vec<_>>(),
-        [true, false]
-    );
-    assert_eq!(
-        find(&model, "MAL::String").type_id,
-        Some(0x0001_0000_0300_000f)
-    );
+    assert_eq!(model.mal.to_string(), "MAL v3 (the version of the MAL area at 1.xml:1:116)");
+    assert_eq!(model.areas.iter().map(|area| area.builtin).collect::<Vec<_>>(), [true, false]);
+    assert_eq!(find(&model, "MAL::String").type_id, Some(0x0001_0000_0300_000f));
 }
 
 #[test]
@@ -86,38 +67,16 @@ fn the_option_wins_with_a_warning() {
         ),
         V3
     );
-    assert_eq!(
-        chosen(
-            load_for(V1, &in_v3_namespace(&area(""))),
-            "the namespace of MAL v3"
-        ),
-        V1
-    );
-    assert_eq!(
-        chosen(
-            load_for(V1, &in_v3_namespace(&mal_area(3))),
-            "the area of MAL v3"
-        ),
-        V1
-    );
+    assert_eq!(chosen(load_for(V1, &in_v3_namespace(&area(""))), "the namespace of MAL v3"), V1);
+    assert_eq!(chosen(load_for(V1, &in_v3_namespace(&mal_area(3))), "the area of MAL v3"), V1);
 }
 
 #[test]
 fn both_mal_areas_need_the_option() {
     let files = [mal_area(1), mal_area(3)];
-    error(
-        load_with(Loader::default(), &files),
-        Code::VersionConflict,
-        "choose with --mal",
-    );
+    error(load_with(Loader::default(), &files), Code::VersionConflict, "choose with --mal");
     warning(
-        load_with(
-            Loader {
-                mal: Some(V3),
-                ..Loader::default()
-            },
-            &files,
-        ),
+        load_with(Loader { mal: Some(V3), ..Loader::default() }, &files),
         Code::VersionConflict,
         "MAL v1",
     );
@@ -126,9 +85,7 @@ fn both_mal_areas_need_the_option() {
 #[test]
 fn a_mal_area_of_another_version_is_no_evidence() {
     assert_eq!(
-        warning(load(mal_area(2)), Code::VersionConflict, "neither 1 nor 3")
-            .mal
-            .version,
+        warning(load(mal_area(2)), Code::VersionConflict, "neither 1 nor 3").mal.version,
         V1
     );
 }
@@ -143,11 +100,7 @@ fn a_construct_of_the_other_version_is_an_error_that_names_the_option() {
         Code::WrongMalVersion,
         "the type MAL::EntityKey, which only MAL v1 has",
     );
-    assert!(
-        clean(load_for(V1, &with_keys(""))).operations[0]
-            .subscription_keys
-            .is_none()
-    );
+    assert!(clean(load_for(V1, &with_keys(""))).operations[0].subscription_keys.is_none());
 }
 
 #[test]
@@ -156,11 +109,7 @@ fn a_list_in_an_update_is_one_entry_under_v1_and_a_list_under_v3() {
     let file = operations(&format!(
         r#"<pubsubIP name="p" number="1"><messages><publishNotify>{part}</publishNotify></messages></pubsubIP>"#
     ));
-    let v1 = warning(
-        load_for(V1, &file),
-        Code::ListInUpdate,
-        "Lab::Bench::p has one MAL::Long",
-    );
+    let v1 = warning(load_for(V1, &file), Code::ListInUpdate, "Lab::Bench::p has one MAL::Long");
     let is_list = [v1, clean(load_for(V3, &file))]
         .map(|model| model.operations[0].messages[0].parts[0].ty.list);
     assert_eq!(is_list, [false, true]);

@@ -22,15 +22,9 @@ pub(crate) struct Check {
 impl Check {
     pub(crate) fn run(self) -> Result<(), Failure> {
         let mut loaded = self.spec.options.loader().load(&self.spec.paths);
-        loaded
-            .diagnostics
-            .extend(loaded.model.iter().flat_map(name_warnings));
+        loaded.diagnostics.extend(loaded.model.iter().flat_map(name_warnings));
         sort_by_place(&mut loaded.diagnostics);
-        let printed = if self.json {
-            print_json(&loaded)
-        } else {
-            print_text(&loaded)
-        };
+        let printed = if self.json { print_json(&loaded) } else { print_text(&loaded) };
         match printed {
             // A closed pipe does not make a defective specification pass.
             Ok(()) | Err(Failure::OutputClosed) if loaded.model.is_none() => Err(Failure::Reported),
@@ -73,11 +67,7 @@ fn print_json(loaded: &Loaded) -> Result<(), Failure> {
     let report = JsonReport {
         mal: loaded.mal.version.number(),
         areas: loaded.areas.iter().map(JsonArea::from).collect(),
-        diagnostics: loaded
-            .diagnostics
-            .iter()
-            .map(JsonDiagnostic::from)
-            .collect(),
+        diagnostics: loaded.diagnostics.iter().map(JsonDiagnostic::from).collect(),
     };
     terminal::write_json(&mut std::io::stdout().lock(), &report)
 }
@@ -131,16 +121,7 @@ impl<'a> From<&'a AreaSummary> for JsonArea<'a> {
             enumerations,
             errors,
         } = *area;
-        Self {
-            name,
-            number,
-            version,
-            services,
-            operations,
-            composites,
-            enumerations,
-            errors,
-        }
+        Self { name, number, version, services, operations, composites, enumerations, errors }
     }
 }
 

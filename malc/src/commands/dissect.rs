@@ -90,21 +90,14 @@ impl Dissect {
 
     fn check_options(&self) -> Result<(), Failure> {
         let options = [
-            (
-                self.framing.is_some(),
-                BindingName::Spp,
-                "--framing is only for --binding spp",
-            ),
+            (self.framing.is_some(), BindingName::Spp, "--framing is only for --binding spp"),
             (
                 self.mapping_directory.is_some() || self.annex_layout,
                 BindingName::Zmtp,
                 "--mapping-directory and --annex-layout are only for --binding zmtp",
             ),
         ];
-        match options
-            .iter()
-            .find(|(given, own, _)| *given && *own != self.binding)
-        {
+        match options.iter().find(|(given, own, _)| *given && *own != self.binding) {
             Some((.., message)) => Err(Failure::Usage(message.to_string())),
             None => Ok(()),
         }
@@ -116,11 +109,7 @@ impl Dissect {
             BindingName::Http => Binding::Http,
             BindingName::Spp => Binding::Spp(self.wire.mappings(wire)?, self.framing),
             BindingName::Zmtp => {
-                let layout = if self.annex_layout {
-                    Layout::Annex
-                } else {
-                    Layout::Usual
-                };
+                let layout = if self.annex_layout { Layout::Annex } else { Layout::Usual };
                 let directory = self.mapping_directory.as_ref().map(|path| {
                     directory(path).map_err(|cause| format!("{}: {cause}", path.display()))
                 });

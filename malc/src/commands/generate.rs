@@ -84,11 +84,7 @@ impl Generate {
         }
         let changes = generated.write(&self.out).map_err(failure)?;
         for change in &changes {
-            let verb = if matches!(change, Change::Remove(_)) {
-                "removed"
-            } else {
-                "wrote"
-            };
+            let verb = if matches!(change, Change::Remove(_)) { "removed" } else { "wrote" };
             terminal::note(format_args!("{verb} {}", change.path().display()));
         }
         terminal::note(format_args!(
@@ -101,18 +97,15 @@ impl Generate {
     }
 
     fn builder(&self) -> Builder {
-        let mut builder = self
-            .spec
-            .options
-            .builder()
-            .serde(self.serde)
-            .sync_provider(self.sync_provider)
-            .sides(match self.only {
-                None => Sides::Both,
-                Some(Only::Consumer) => Sides::ConsumerOnly,
-                Some(Only::Provider) => Sides::ProviderOnly,
-                Some(Only::Types) => Sides::TypesOnly,
-            });
+        let mut builder =
+            self.spec.options.builder().serde(self.serde).sync_provider(self.sync_provider).sides(
+                match self.only {
+                    None => Sides::Both,
+                    Some(Only::Consumer) => Sides::ConsumerOnly,
+                    Some(Only::Provider) => Sides::ProviderOnly,
+                    Some(Only::Types) => Sides::TypesOnly,
+                },
+            );
         for (area, path) in &self.externs {
             builder = builder.extern_area(area, path);
         }
@@ -129,16 +122,11 @@ impl Generate {
     }
 
     fn package(&self, name: &str) -> Package {
-        let package = self
-            .runtime_path
-            .iter()
-            .fold(Package::new(name), Package::runtime_path);
-        self.dependency
-            .iter()
-            .fold(package, |package, dependency| match dependency {
-                Dependency::Folder { name, folder } => package.path_dependency(name, folder),
-                Dependency::Registry { name, version } => package.dependency(name, version),
-            })
+        let package = self.runtime_path.iter().fold(Package::new(name), Package::runtime_path);
+        self.dependency.iter().fold(package, |package, dependency| match dependency {
+            Dependency::Folder { name, folder } => package.path_dependency(name, folder),
+            Dependency::Registry { name, version } => package.dependency(name, version),
+        })
     }
 
     fn warn_of_missing_dependencies(&self) {
@@ -148,11 +136,7 @@ impl Generate {
             ));
         }
         for (area, path) in self.externs.iter().filter(|_| self.package.is_some()) {
-            let needed = path
-                .trim_start_matches("::")
-                .split("::")
-                .next()
-                .unwrap_or_default();
+            let needed = path.trim_start_matches("::").split("::").next().unwrap_or_default();
             let provides = |(Dependency::Folder { name, .. } | Dependency::Registry { name, .. }): &Dependency| {
                 name.replace('-', "_") == needed
             };
@@ -171,9 +155,7 @@ fn failure(error: Error) -> Failure {
 }
 
 fn pair(text: &str) -> Result<(String, String), &'static str> {
-    let (left, right) = text
-        .split_once('=')
-        .ok_or("it needs two parts, with `=` between them")?;
+    let (left, right) = text.split_once('=').ok_or("it needs two parts, with `=` between them")?;
     Ok((left.to_owned(), right.to_owned()))
 }
 
@@ -184,13 +166,7 @@ fn dependency(text: &str) -> Result<Dependency, &'static str> {
         .ok_or("write NAME=DIR or NAME@VERSION")?;
     let (name, rest) = (text[..separator].to_owned(), &text[separator + 1..]);
     Ok(match text[separator..].starts_with('=') {
-        true => Dependency::Folder {
-            name,
-            folder: rest.into(),
-        },
-        false => Dependency::Registry {
-            name,
-            version: rest.to_owned(),
-        },
+        true => Dependency::Folder { name, folder: rest.into() },
+        false => Dependency::Registry { name, version: rest.to_owned() },
     })
 }

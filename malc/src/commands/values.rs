@@ -104,9 +104,7 @@ fn encode(wire: &Wire, ty: TypeRef, line: &str) -> Result<Blob, String> {
         .deserialize(&mut json)
         .and_then(|value| json.end().map(|()| value))
         .map_err(|error| {
-            let cause = error
-                .to_string()
-                .replace(" at line 1 column ", " at column ");
+            let cause = error.to_string().replace(" at line 1 column ", " at column ");
             match error.is_eof() {
                 true => cause + "; each value must be whole on one line, as `jq -c` writes it",
                 false => cause,

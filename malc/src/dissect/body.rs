@@ -42,9 +42,7 @@ pub(super) fn read<'a>(message: &'a Message, format: Format, own: &Codec) -> Rea
     };
     Reading {
         message,
-        operation: own
-            .registry()
-            .operation(header.mal_version(), header.operation()),
+        operation: own.registry().operation(header.mal_version(), header.operation()),
         format,
         parts: parts.map(|parts| named(parts, message, &codec)),
         problem,
@@ -52,29 +50,14 @@ pub(super) fn read<'a>(message: &'a Message, format: Format, own: &Codec) -> Rea
 }
 
 fn in_format(own: &Codec, format: Format) -> Codec {
-    Codec::new(format)
-        .with_registry(own.registry().clone())
-        .with_limits(own.limits().clone())
+    Codec::new(format).with_registry(own.registry().clone()).with_limits(own.limits().clone())
 }
 
 /// A body that lacks a part, as some peers' do, lacks the first.
 fn named(parts: Parts, message: &Message, codec: &Codec) -> Vec<Part> {
-    let (names, types) = (
-        codec.part_names(message.header()),
-        codec.part_types(message.header()),
-    );
-    let declared = names
-        .iter()
-        .zip(types)
-        .skip(names.len().saturating_sub(parts.len()));
-    declared
-        .zip(parts)
-        .map(|((name, declared), value)| Part {
-            name,
-            declared,
-            value,
-        })
-        .collect()
+    let (names, types) = (codec.part_names(message.header()), codec.part_types(message.header()));
+    let declared = names.iter().zip(types).skip(names.len().saturating_sub(parts.len()));
+    declared.zip(parts).map(|((name, declared), value)| Part { name, declared, value }).collect()
 }
 
 fn problem(error: &CodecError, message: &Message, codec: &Codec, own: &Codec) -> Problem {
@@ -88,27 +71,16 @@ fn problem(error: &CodecError, message: &Message, codec: &Codec, own: &Codec) ->
     let used = codec.format();
     let dialects = Dialect::all().filter(|dialect| dialect.mal_version() == version);
     let dialects: Vec<_> = dialects
-        .map(|other| {
-            if other.name() == used.dialect().name() {
-                used.dialect().clone()
-            } else {
-                other
-            }
-        })
+        .map(
+            |other| {
+                if other.name() == used.dialect().name() { used.dialect().clone() } else { other }
+            },
+        )
         .collect();
     let formats = Encoding::of(version).flat_map(|encoding| {
-        dialects
-            .iter()
-            .map(move |dialect| Format::new(encoding, dialect.clone()))
+        dialects.iter().map(move |dialect| Format::new(encoding, dialect.clone()))
     });
-    let fits = |format: &Format| {
-        in_format(own, format.clone())
-            .decode_parts_exactly(message)
-            .is_ok()
-    };
-    Problem {
-        text,
-        offset: error.offset(),
-        fitting: formats.filter(fits).collect(),
-    }
+    let fits =
+        |format: &Format| in_format(own, format.clone()).decode_parts_exactly(message).is_ok();
+    Problem { text, offset: error.offset(), fitting: formats.filter(fits).collect() }
 }

@@ -23,15 +23,10 @@ const BUFFER: usize = 2 << 20;
 const MOST_INTERFACES: usize = 1 << 16;
 
 pub(super) fn is_capture(start: &[u8]) -> bool {
-    start
-        .first_chunk()
-        .map(|magic| u32::from_be_bytes(*magic))
-        .is_some_and(|magic| {
-            magic == PCAPNG_MAGIC
-                || PCAP_MAGIC
-                    .iter()
-                    .any(|own| [magic, magic.swap_bytes()].contains(own))
-        })
+    start.first_chunk().map(|magic| u32::from_be_bytes(*magic)).is_some_and(|magic| {
+        magic == PCAPNG_MAGIC
+            || PCAP_MAGIC.iter().any(|own| [magic, magic.swap_bytes()].contains(own))
+    })
 }
 
 /// The parser wants all of the file's header in its first read, which a pipe does not promise.
@@ -51,20 +46,13 @@ pub(super) fn read(
     ports: &[u16],
     to: &mut Dissector,
 ) -> Result<(), Failure> {
-    let missing = (header_length(&start) as usize)
-        .min(BUFFER)
-        .saturating_sub(start.len());
+    let missing = (header_length(&start) as usize).min(BUFFER).saturating_sub(start.len());
     let read = rest.by_ref().take(missing as u64).read_to_end(&mut start);
     read.map_err(|error| unreadable(name, &error))?;
     let damaged = |cause: &str| Failure::Message(format!("{name}: {cause}"));
     let mut reader = pcap_parser::create_reader(BUFFER, Cursor::new(start).chain(rest))
         .map_err(|_| damaged("the header of the capture is damaged"))?;
-    let mut capture = Capture {
-        interfaces: Vec::new(),
-        flows: Flows::default(),
-        count: 0,
-        ports,
-    };
+    let mut capture = Capture { interfaces: Vec::new(), flows: Flows::default(), count: 0, ports };
     let fault = loop {
         match reader.next() {
             Ok((length, block)) => {
@@ -84,11 +72,7 @@ pub(super) fn read(
     };
     let count = capture.count;
     capture.flows.end_all(to)?;
-    fault.map_or(Ok(()), |fault| {
-        Err(damaged(&format!(
-            "the capture {fault} after packet {count}"
-        )))
-    })
+    fault.map_or(Ok(()), |fault| Err(damaged(&format!("the capture {fault} after packet {count}"))))
 }
 
 struct Interface {
@@ -111,22 +95,13 @@ impl Capture<'_> {
         }
         match block {
             PcapBlockOwned::LegacyHeader(header) => {
-                let digits = if header.is_nanosecond_precision() {
-                    9
-                } else {
-                    6
-                };
+                let digits = if header.is_nanosecond_precision() { 9 } else { 6 };
                 // The upper bits tell of a checksum after each frame.
                 self.add_interface(Linktype(header.network.0 & 0xffff), 10u64.pow(digits), 0);
             }
             PcapBlockOwned::Legacy(packet) => {
                 let seconds = u64::from(packet.ts_sec) * self.interfaces[0].ticks_per_second;
-                self.packet(
-                    0,
-                    Some(seconds + u64::from(packet.ts_usec)),
-                    packet.data,
-                    to,
-                )?;
+                self.packet(0, Some(seconds + u64::from(packet.ts_usec)), packet.data, to)?;
             }
             PcapBlockOwned::NG(Block::SectionHeader(_)) => self.interfaces.clear(),
             PcapBlockOwned::NG(Block::InterfaceDescription(interface)) => {
@@ -139,12 +114,7 @@ impl Capture<'_> {
             }
             PcapBlockOwned::NG(Block::EnhancedPacket(packet)) => {
                 let ticks = u64::from(packet.ts_high) << 32 | u64::from(packet.ts_low);
-                self.packet(
-                    packet.if_id,
-                    Some(ticks),
-                    cut(packet.data, packet.caplen),
-                    to,
-                )?;
+                self.packet(packet.if_id, Some(ticks), cut(packet.data, packet.caplen), to)?;
             }
             PcapBlockOwned::NG(Block::SimplePacket(packet)) => {
                 self.packet(0, None, cut(packet.data, packet.origlen), to)?;
@@ -156,11 +126,7 @@ impl Capture<'_> {
 
     fn add_interface(&mut self, link: Linktype, ticks_per_second: u64, offset_seconds: i64) {
         if self.interfaces.len() < MOST_INTERFACES {
-            self.interfaces.push(Interface {
-                link,
-                ticks_per_second,
-                offset_seconds,
-            });
+            self.interfaces.push(Interface { link, ticks_per_second, offset_seconds });
         }
     }
 
@@ -181,29 +147,22 @@ impl Capture<'_> {
             Ok(Some(packet)) => packet,
             Ok(None) => return Ok(()),
             Err(Linktype(link)) => {
-                return to
-                    .report
-                    .pass_over(label, format_args!("link type {link} is not read"));
+                return to.report.pass_over(label, format_args!("link type {link} is not read"));
             }
         };
         let (source, destination): (IpAddr, IpAddr) = match &packet.net {
-            Some(LaxNetSlice::Ipv4(ip)) => (
-                ip.header().source_addr().into(),
-                ip.header().destination_addr().into(),
-            ),
-            Some(LaxNetSlice::Ipv6(ip)) => (
-                ip.header().source_addr().into(),
-                ip.header().destination_addr().into(),
-            ),
+            Some(LaxNetSlice::Ipv4(ip)) => {
+                (ip.header().source_addr().into(), ip.header().destination_addr().into())
+            }
+            Some(LaxNetSlice::Ipv6(ip)) => {
+                (ip.header().source_addr().into(), ip.header().destination_addr().into())
+            }
             _ => return Ok(()),
         };
         let ports = match &packet.transport {
             Some(TransportSlice::Tcp(tcp)) => [tcp.source_port(), tcp.destination_port()],
             Some(TransportSlice::Udp(udp)) => [udp.source_port(), udp.destination_port()],
-            _ if packet
-                .ip_payload()
-                .is_some_and(|payload| payload.fragmented) =>
-            {
+            _ if packet.ip_payload().is_some_and(|payload| payload.fragmented) => {
                 return to.report.pass_over(label, "IP fragments are not joined");
             }
             _ => return Ok(()),
@@ -215,11 +174,8 @@ impl Capture<'_> {
             source: SocketAddr::new(source, ports[0]),
             destination: SocketAddr::new(destination, ports[1]),
         };
-        let place = Place::Packet {
-            number,
-            time: ticks.and_then(|ticks| interface.time(ticks)),
-            route,
-        };
+        let place =
+            Place::Packet { number, time: ticks.and_then(|ticks| interface.time(ticks)), route };
         match (&packet.transport, &to.binding) {
             (Some(TransportSlice::Tcp(segment)), _) => self.flows.add(route, segment, place, to),
             (Some(TransportSlice::Udp(datagram)), Binding::Spp(..)) => {
@@ -244,10 +200,7 @@ fn slice(link: Linktype, data: &[u8]) -> Result<Option<LaxSlicedPacket<'_>>, Lin
     // Linux's own headers, which a capture on all interfaces has.
     let cooked = |at: usize, length| {
         let ether_type = EtherType(u16::from_be_bytes(*data.get(at..)?.first_chunk()?));
-        Some(LaxSlicedPacket::from_ether_type(
-            ether_type,
-            data.get(length..)?,
-        ))
+        Some(LaxSlicedPacket::from_ether_type(ether_type, data.get(length..)?))
     };
     Ok(match link {
         Linktype::ETHERNET => LaxSlicedPacket::from_ethernet(data).ok(),

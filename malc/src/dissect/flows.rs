@@ -45,22 +45,12 @@ impl Flows {
         place: Place,
         to: &mut Dissector,
     ) -> Result<(), Failure> {
-        let back = Route {
-            source: route.destination,
-            destination: route.source,
-        };
+        let back = Route { source: route.destination, destination: route.source };
         if segment.ack() {
-            self.change(back, |flow| {
-                flow.acknowledged(segment.acknowledgment_number(), to)
-            })?;
+            self.change(back, |flow| flow.acknowledged(segment.acknowledgment_number(), to))?;
         }
         let sequence = segment.sequence_number().wrapping_add(segment.syn().into());
-        if segment.syn()
-            && self
-                .flows
-                .get(&route)
-                .is_some_and(|flow| flow.first != sequence)
-        {
+        if segment.syn() && self.flows.get(&route).is_some_and(|flow| flow.first != sequence) {
             self.remove(route, to)?;
         }
         self.uses += 1;
@@ -92,16 +82,10 @@ impl Flows {
     }
 
     fn end_quietest(&mut self, count: usize, to: &mut Dissector) -> Result<(), Failure> {
-        let mut routes: Vec<_> = self
-            .flows
-            .iter()
-            .map(|(route, flow)| (flow.last.0, *route))
-            .collect();
+        let mut routes: Vec<_> =
+            self.flows.iter().map(|(route, flow)| (flow.last.0, *route)).collect();
         routes.sort_unstable_by_key(|(last_use, _)| *last_use);
-        routes
-            .iter()
-            .take(count)
-            .try_for_each(|(_, route)| self.remove(*route, to))
+        routes.iter().take(count).try_for_each(|(_, route)| self.remove(*route, to))
     }
 
     fn remove(&mut self, route: Route, to: &mut Dissector) -> Result<(), Failure> {
@@ -149,10 +133,7 @@ impl Flow {
         }
         if offset <= self.next as i64 {
             self.deliver(offset, octets, place, to)?;
-        } else if self
-            .waiting
-            .get(&(offset as u64))
-            .map_or(0, |(known, _)| known.len())
+        } else if self.waiting.get(&(offset as u64)).map_or(0, |(known, _)| known.len())
             < octets.len()
         {
             let shorter = self.waiting.insert(offset as u64, (octets.into(), place));
@@ -172,12 +153,7 @@ impl Flow {
     /// What the receiver has and the capture lacks will not be sent again.
     fn acknowledged(&mut self, sequence: u32, to: &mut Dissector) -> Result<(), Failure> {
         let received = self.offset(sequence);
-        while self
-            .waiting
-            .keys()
-            .next()
-            .is_some_and(|offset| *offset as i64 <= received)
-        {
+        while self.waiting.keys().next().is_some_and(|offset| *offset as i64 <= received) {
             self.skip_gap(to)?;
         }
         Ok(())
@@ -202,10 +178,7 @@ impl Flow {
 
     /// Delivers the waiting segments whose turn has come, through the packet at `now` if any.
     fn catch_up(&mut self, now: Option<Place>, to: &mut Dissector) -> Result<(), Failure> {
-        while let Some(entry) = self
-            .waiting
-            .first_entry()
-            .filter(|entry| *entry.key() <= self.next)
+        while let Some(entry) = self.waiting.first_entry().filter(|entry| *entry.key() <= self.next)
         {
             let (offset, (octets, place)) = entry.remove_entry();
             self.waiting_size -= octets.len() + ENTRY_SIZE;
@@ -216,10 +189,7 @@ impl Flow {
 
     fn skip_gap(&mut self, to: &mut Dissector) -> Result<(), Failure> {
         if let Some((offset, (_, place))) = self.waiting.first_key_value() {
-            let cause = format!(
-                "the capture lacks the {} octets before it",
-                offset - self.next
-            );
+            let cause = format!("the capture lacks the {} octets before it", offset - self.next);
             self.next = *offset;
             self.stream.lose(&cause, Some(*place), to)?;
         }

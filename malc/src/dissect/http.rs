@@ -32,17 +32,12 @@ impl HttpMessage {
     }
 
     fn field(&self, name: &str) -> Option<String> {
-        let (_, value) = self
-            .fields
-            .iter()
-            .find(|(own, _)| own.eq_ignore_ascii_case(name))?;
+        let (_, value) = self.fields.iter().find(|(own, _)| own.eq_ignore_ascii_case(name))?;
         Some(String::from_utf8_lossy(value).trim().to_ascii_lowercase())
     }
 
     fn extent(&self, limits: &Limits) -> Result<Extent, String> {
-        let chunked = self
-            .field("Transfer-Encoding")
-            .is_some_and(|it| it.ends_with("chunked"));
+        let chunked = self.field("Transfer-Encoding").is_some_and(|it| it.ends_with("chunked"));
         Ok(match (self.status, self.field("Content-Length")) {
             (Some(100..200 | 204 | 304), _) => Extent::Length(0),
             _ if chunked => Extent::Chunks,
@@ -73,9 +68,7 @@ pub(super) struct HttpCutter {
 
 impl HttpCutter {
     pub(super) fn held(&self) -> usize {
-        self.begun
-            .as_ref()
-            .map_or(0, |(.., head)| head + self.chunks.len())
+        self.begun.as_ref().map_or(0, |(.., head)| head + self.chunks.len())
     }
 
     pub(super) fn cut(&mut self, octets: &mut BytesMut, ended: bool, limits: &Limits) -> Cut {
@@ -102,10 +95,7 @@ impl HttpCutter {
             self.begun = Some((message, extent, head));
             return Ok(None);
         };
-        Ok(Some(Frame::Http(HttpMessage {
-            body: body.freeze(),
-            ..message
-        })))
+        Ok(Some(Frame::Http(HttpMessage { body: body.freeze(), ..message })))
     }
 
     fn join_chunks(
@@ -149,18 +139,8 @@ fn read_head(octets: &[u8]) -> httparse::Result<(HttpMessage, usize)> {
     let Status::Complete(length) = parsed else {
         return Ok(Status::Partial);
     };
-    let fields = fields
-        .iter()
-        .map(|field| (field.name.into(), field.value.into()))
-        .collect();
-    Ok(Status::Complete((
-        HttpMessage {
-            status,
-            fields,
-            body: Bytes::new(),
-        },
-        length,
-    )))
+    let fields = fields.iter().map(|field| (field.name.into(), field.value.into())).collect();
+    Ok(Status::Complete((HttpMessage { status, fields, body: Bytes::new() }, length)))
 }
 
 fn complete<T>(
@@ -169,10 +149,9 @@ fn complete<T>(
 ) -> Result<Option<T>, String> {
     match parsed.map_err(|error| format!("this is not HTTP/1.1: {error}"))? {
         Status::Complete(value) => Ok(Some(value)),
-        Status::Partial if octets.len() > LONGEST_HEAD => Err(format!(
-            "the HTTP header is longer than {} KiB",
-            LONGEST_HEAD >> 10
-        )),
+        Status::Partial if octets.len() > LONGEST_HEAD => {
+            Err(format!("the HTTP header is longer than {} KiB", LONGEST_HEAD >> 10))
+        }
         Status::Partial => Ok(None),
     }
 }

@@ -37,22 +37,12 @@ impl Input {
         let read = Arc::default();
         let Some(path) = path.filter(|path| *path != Path::new("-")) else {
             let (source, name) = (Box::new(io::stdin()), "standard input".into());
-            return Ok(Self {
-                source,
-                name,
-                length: None,
-                read,
-            });
+            return Ok(Self { source, name, length: None, read });
         };
         let name = path.display().to_string();
         let file = File::open(path).map_err(|error| unreadable(&name, &error))?;
         let length = file.metadata().ok().map(|metadata| metadata.len());
-        Ok(Self {
-            source: Box::new(file),
-            name,
-            length,
-            read,
-        })
+        Ok(Self { source: Box::new(file), name, length, read })
     }
 
     pub(crate) fn progress(&self) -> Progress {
@@ -82,23 +72,16 @@ impl Input {
     /// Reads a capture, or else a raw stream.
     pub(crate) fn read_octets(mut self, ports: &[u16], to: &mut Dissector) -> Result<(), Failure> {
         let (name, mut start) = (self.name.clone(), Vec::new());
-        let read = self
-            .by_ref()
-            .take(capture::MAGIC_LENGTH)
-            .read_to_end(&mut start);
+        let read = self.by_ref().take(capture::MAGIC_LENGTH).read_to_end(&mut start);
         read.map_err(|error| unreadable(&name, &error))?;
         if capture::is_capture(&start) {
             return capture::read(start, self, &name, ports, to);
         }
         if !ports.is_empty() {
-            return Err(Failure::Message(format!(
-                "--port needs a capture, and {name} is none"
-            )));
+            return Err(Failure::Message(format!("--port needs a capture, and {name} is none")));
         }
         if start.starts_with(&[0x1f, 0x8b]) {
-            return Err(Failure::Message(format!(
-                "{name} is compressed; pipe it through gunzip"
-            )));
+            return Err(Failure::Message(format!("{name} is compressed; pipe it through gunzip")));
         }
         let (mut input, mut chunk) = (Cursor::new(start).chain(self), vec![0; CHUNK]);
         let mut stream = Stream::new(&to.binding, Trust::Certain);
@@ -111,8 +94,6 @@ impl Input {
                 Err(error) => return Err(unreadable(&name, &error)),
             }
         }
-        Err(Failure::message(
-            "the rest of the stream cannot be cut into frames; is it --hex?",
-        ))
+        Err(Failure::message("the rest of the stream cannot be cut into frames; is it --hex?"))
     }
 }

@@ -15,17 +15,12 @@ impl Serialize for MessageJson<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Self(reading, place) = self;
         let (header, mut map) = (reading.message.header(), serializer.serialize_map(None)?);
-        map.serialize_entry(
-            "operation",
-            &reading.operation.map(|operation| operation.name()),
-        )?;
+        map.serialize_entry("operation", &reading.operation.map(|operation| operation.name()))?;
         map.serialize_entry("stage", header.stage().name())?;
         map.serialize_entry("error", &header.is_error())?;
         map.serialize_entry("header", &HeaderJson(header))?;
         let body = reading.parts.as_ref().map(|parts| {
-            let parts = parts
-                .iter()
-                .map(|part| Declared::new(part.value.as_ref(), part.declared));
+            let parts = parts.iter().map(|part| Declared::new(part.value.as_ref(), part.declared));
             parts.collect::<Vec<_>>()
         });
         map.serialize_entry("body", &body)?;
@@ -40,12 +35,7 @@ impl Serialize for MessageJson<'_> {
             });
             map.serialize_entry("problem", &problem)?;
         }
-        if let Place::Packet {
-            number,
-            time,
-            route,
-        } = place
-        {
+        if let Place::Packet { number, time, route } = place {
             let (source, destination) = (route.source, route.destination);
             let packet = json!({"number": number, "time": time, "source": source, "destination": destination});
             map.serialize_entry("packet", &packet)?;
@@ -89,15 +79,9 @@ impl Serialize for HeaderJson<'_> {
         map.serialize_entry("priority", &self.sent(Priority, header.priority()))?;
         let domain: Vec<_> = header.nullable_domain().collect();
         map.serialize_entry("domain", &self.sent(Domain, domain))?;
-        map.serialize_entry(
-            "networkZone",
-            &self.sent(NetworkZone, header.network_zone()),
-        )?;
+        map.serialize_entry("networkZone", &self.sent(NetworkZone, header.network_zone()))?;
         map.serialize_entry("session", &header.session())?;
-        map.serialize_entry(
-            "sessionName",
-            &self.sent(SessionName, header.session_name()),
-        )?;
+        map.serialize_entry("sessionName", &self.sent(SessionName, header.session_name()))?;
         map.end()
     }
 }

@@ -76,11 +76,7 @@ impl fmt::Display for Place {
             Self::Line(number) => write!(f, "line {number}"),
             Self::Offset(offset) => write!(f, "offset {offset}"),
             Self::Packet { number, route, .. } => {
-                write!(
-                    f,
-                    "packet {number}, {} -> {}",
-                    route.source, route.destination
-                )
+                write!(f, "packet {number}, {} -> {}", route.source, route.destination)
             }
         }
     }
@@ -108,14 +104,7 @@ impl Dissector {
     pub(crate) fn new(binding: Binding, wire: Wire, report: Report) -> Self {
         let limits = wire.codec.limits();
         let (tcp, segments) = (FrameReader::new(limits.clone()), Reassembler::new(limits));
-        Self {
-            binding,
-            wire,
-            report,
-            tcp,
-            segments,
-            clock: Duration::ZERO,
-        }
+        Self { binding, wire, report, tcp, segments, clock: Duration::ZERO }
     }
 
     fn limits(&self) -> &Limits {
@@ -126,10 +115,9 @@ impl Dissector {
     fn open(&mut self, frame: &Frame) -> Result<Content, CodecError> {
         let (limits, dialect) = (self.wire.codec.limits(), self.wire.codec.format().dialect());
         match (frame, &self.binding) {
-            (Frame::Octets(octets), Binding::Zmtp(framing)) => framing
-                .read(octets.clone(), limits)
-                .map(zmtp::as_sent)
-                .map(Content::Message),
+            (Frame::Octets(octets), Binding::Zmtp(framing)) => {
+                framing.read(octets.clone(), limits).map(zmtp::as_sent).map(Content::Message)
+            }
             (Frame::Octets(octets), _) => self.tcp.read(octets.clone()).map(Content::Message),
             (Frame::Packet(packet), Binding::Spp(mappings, _)) => {
                 Segment::read(packet, mappings, limits).map(Content::Segment)
@@ -150,10 +138,7 @@ impl Dissector {
     }
 
     fn segment(&mut self, segment: Segment, place: Place) -> Result<(), Failure> {
-        if let Place::Packet {
-            time: Some(time), ..
-        } = place
-        {
+        if let Place::Packet { time: Some(time), .. } = place {
             let millis = time.unix_millis().try_into().unwrap_or_default();
             self.clock = self.clock.max(Duration::from_millis(millis));
         }
@@ -171,8 +156,7 @@ impl Dissector {
             false => Format::default_for(version),
         };
         let format = message.format(self.wire.configured_encoding, &default);
-        self.report
-            .message(&body::read(message, format, &self.wire.codec), place)
+        self.report.message(&body::read(message, format, &self.wire.codec), place)
     }
 
     /// Ends the report. It fails if anything could not be read.
@@ -180,10 +164,8 @@ impl Dissector {
         self.segments.expire(Duration::MAX);
         if let rows @ 1.. = self.segments.dropped() {
             let rows = terminal::count(rows as usize, "row");
-            self.report.fault(
-                "MAL/SPP",
-                format_args!("{rows} of segments made no whole message"),
-            )?;
+            self.report
+                .fault("MAL/SPP", format_args!("{rows} of segments made no whole message"))?;
         }
         self.report.finish()
     }

@@ -21,12 +21,7 @@ pub(crate) struct Progress {
 impl Progress {
     pub(super) fn new(read: Arc<AtomicU64>, total: Option<u64>) -> Self {
         let wanted = io::stderr().is_terminal() && !io::stdout().is_terminal();
-        Self {
-            read,
-            total,
-            due: wanted.then(|| Instant::now() + FIRST_AFTER),
-            width: 0,
-        }
+        Self { read, total, due: wanted.then(|| Instant::now() + FIRST_AFTER), width: 0 }
     }
 
     pub(super) fn show(&mut self, messages: usize) {
@@ -37,11 +32,7 @@ impl Progress {
         let read = self.read.load(Ordering::Relaxed);
         let share = self.total.and_then(|total| (read * 100).checked_div(total));
         let share = share.map_or(String::new(), |percent| format!(" ({percent}%)"));
-        let line = format!(
-            "{} MiB{share}, {}",
-            read >> 20,
-            terminal::count(messages, "message")
-        );
+        let line = format!("{} MiB{share}, {}", read >> 20, terminal::count(messages, "message"));
         self.width = line.len();
         _ = write!(io::stderr(), "\r{line}");
     }

@@ -35,10 +35,7 @@ impl Report {
         Self {
             style,
             out: BufWriter::with_capacity(64 << 10, io::stdout().lock()),
-            trace: Trace {
-                text: String::new(),
-                colour: terminal::use_colour(&io::stdout()),
-            },
+            trace: Trace { text: String::new(), colour: terminal::use_colour(&io::stdout()) },
             progress,
             messages: 0,
             faults: 0,
@@ -56,15 +53,9 @@ impl Report {
         terminal::write_json(&mut self.out, &MessageJson(reading, place))?;
         match &reading.problem {
             Some(problem) => {
-                let level = if reading.parts.is_some() {
-                    "warning"
-                } else {
-                    "error"
-                };
+                let level = if reading.parts.is_some() { "warning" } else { "error" };
                 let (text, format) = (&problem.text, &reading.format);
-                self.note(format_args!(
-                    "{level}: {place}: {text} (read in the {format})"
-                ))
+                self.note(format_args!("{level}: {place}: {text} (read in the {format})"))
             }
             None => Ok(()),
         }
@@ -123,14 +114,11 @@ impl Report {
         self.flush()?;
         let messages = count(self.messages, "message");
         match self.faults {
-            0 if self.messages == 0 && self.passed_over > 0 => Err(Failure::message(
-                "the capture holds no message of this binding",
-            )),
+            0 if self.messages == 0 && self.passed_over > 0 => {
+                Err(Failure::message("the capture holds no message of this binding"))
+            }
             0 => Ok(()),
-            faults => Err(Failure::Message(format!(
-                "{} in {messages}",
-                count(faults, "fault")
-            ))),
+            faults => Err(Failure::Message(format!("{} in {messages}", count(faults, "fault")))),
         }
     }
 

@@ -42,10 +42,7 @@ pub(super) struct SppCutter {
 
 impl SppCutter {
     pub(super) fn new(mappings: &Mappings, framing: Option<PacketFraming>) -> Self {
-        Self {
-            mappings: mappings.clone(),
-            framing,
-        }
+        Self { mappings: mappings.clone(), framing }
     }
 
     pub(super) fn cut(
@@ -54,9 +51,7 @@ impl SppCutter {
         ended: bool,
         limits: &Limits,
     ) -> Option<Frame> {
-        self.framing = self
-            .framing
-            .or_else(|| self.recognise(octets, ended, limits));
+        self.framing = self.framing.or_else(|| self.recognise(octets, ended, limits));
         let framing = self.framing?;
         let octets = octets.split_to(framing.length(octets)?).freeze();
         Some(Frame::Packet(framing.packet(octets, &self.mappings)))
@@ -66,24 +61,13 @@ impl SppCutter {
     /// shorter, since a length that is read from the wrong place is mostly huge.
     fn recognise(&self, octets: &[u8], ended: bool, limits: &Limits) -> Option<PacketFraming> {
         let both = [PacketFraming::Bare, PacketFraming::Qualified];
-        let whole = both
-            .into_iter()
-            .filter_map(|framing| Some((framing, framing.length(octets)?)));
+        let whole = both.into_iter().filter_map(|framing| Some((framing, framing.length(octets)?)));
         let reads = |(framing, length): &(PacketFraming, usize)| {
             let packet = framing.packet(Bytes::copy_from_slice(&octets[..*length]), &self.mappings);
             Segment::read(&packet, &self.mappings, limits).is_ok()
         };
         let all_known = ended || whole.clone().count() == both.len();
-        let shorter = || {
-            whole
-                .clone()
-                .min_by_key(|(_, length)| *length)
-                .filter(|_| all_known)
-        };
-        whole
-            .clone()
-            .find(reads)
-            .or_else(shorter)
-            .map(|(framing, _)| framing)
+        let shorter = || whole.clone().min_by_key(|(_, length)| *length).filter(|_| all_known);
+        whole.clone().find(reads).or_else(shorter).map(|(framing, _)| framing)
     }
 }

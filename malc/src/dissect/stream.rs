@@ -57,14 +57,9 @@ impl Cutter {
 
 pub(super) fn within_limit(length: u64, limits: &Limits) -> Result<usize, String> {
     let limit = limits.message_size();
-    usize::try_from(length)
-        .ok()
-        .filter(|length| *length <= limit)
-        .ok_or_else(|| {
-            format!(
-                "a frame announces {length} octets, over the limit --max-message-size ({limit})"
-            )
-        })
+    usize::try_from(length).ok().filter(|length| *length <= limit).ok_or_else(|| {
+        format!("a frame announces {length} octets, over the limit --max-message-size ({limit})")
+    })
 }
 
 /// Whether a stream is known to be of the binding.
@@ -90,14 +85,7 @@ pub(super) struct Stream {
 impl Stream {
     pub(super) fn new(binding: &Binding, trust: Trust) -> Self {
         let (cutter, octets) = (Cutter::new(binding), BytesMut::new());
-        Self {
-            cutter,
-            octets,
-            trust,
-            lost: false,
-            added: 0,
-            start: 0,
-        }
+        Self { cutter, octets, trust, lost: false, added: 0, start: 0 }
     }
 
     /// Reads a line or a datagram.
@@ -160,20 +148,11 @@ impl Stream {
         to: &mut Dissector,
     ) -> Result<(), Failure> {
         let place = place.unwrap_or(Place::Offset(self.start));
-        let lost = Self {
-            lost: true,
-            ..Self::new(&to.binding, self.trust)
-        };
+        let lost = Self { lost: true, ..Self::new(&to.binding, self.trust) };
         match std::mem::replace(self, lost) {
             Self { lost: true, .. } => Ok(()),
-            Self {
-                trust: Trust::Certain,
-                ..
-            } => to.report.fault(place, cause),
-            Self {
-                trust: Trust::Unproven,
-                ..
-            } => to.report.pass_over(place, cause),
+            Self { trust: Trust::Certain, .. } => to.report.fault(place, cause),
+            Self { trust: Trust::Unproven, .. } => to.report.pass_over(place, cause),
         }
     }
 

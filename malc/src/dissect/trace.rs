@@ -50,11 +50,7 @@ impl Trace {
             };
             match (&part.value, failed && index == 0) {
                 (Some(Value::Attribute(Attribute::UInteger(number))), true) => {
-                    self.line(
-                        2,
-                        "",
-                        &format!("{name}: {number}{}", error_name(*number, reading)),
-                    );
+                    self.line(2, "", &format!("{name}: {number}{}", error_name(*number, reading)));
                 }
                 (value, _) => self.value(2, &name, value.as_ref(), part.declared),
             }
@@ -66,9 +62,7 @@ impl Trace {
 
     pub(super) fn place(&mut self, place: Place) {
         match place {
-            Place::Packet {
-                time: Some(time), ..
-            } => self.line(0, "", &format!("{place}, {time}")),
+            Place::Packet { time: Some(time), .. } => self.line(0, "", &format!("{place}, {time}")),
             _ => self.line(0, "", &place.to_string()),
         }
     }
@@ -98,11 +92,7 @@ impl Trace {
             }
             _ => {
                 _ = serde_json::to_writer(&mut short, &json);
-                self.line(
-                    depth,
-                    "",
-                    &format!("{label} {}", String::from_utf8_lossy(&short)),
-                );
+                self.line(depth, "", &format!("{label} {}", String::from_utf8_lossy(&short)));
             }
         }
     }
@@ -111,28 +101,13 @@ impl Trace {
         let (format, text) = (&reading.format, &problem.text);
         match reading.parts {
             Some(_) => self.line(2, RED, &format!("warning, in the {format}: {text}")),
-            None => self.line(
-                2,
-                RED,
-                &format!("the body does not decode in the {format}: {text}"),
-            ),
+            None => self.line(2, RED, &format!("the body does not decode in the {format}: {text}")),
         }
         let body = reading.message.body();
-        let start = problem
-            .offset
-            .unwrap_or(0)
-            .min(body.len())
-            .saturating_sub(SHOWN_BEFORE);
+        let start = problem.offset.unwrap_or(0).min(body.len()).saturating_sub(SHOWN_BEFORE);
         let shown = Blob::from(body.slice(start..body.len().min(start + SHOWN_OCTETS)));
-        self.line(
-            2,
-            "",
-            &format!("from octet {start} of {}: {shown}", body.len()),
-        );
-        for same in problem
-            .fitting
-            .chunk_by(|a, b| a.encoding() == b.encoding())
-        {
+        self.line(2, "", &format!("from octet {start} of {}: {shown}", body.len()));
+        for same in problem.fitting.chunk_by(|a, b| a.encoding() == b.encoding()) {
             let dialects: Vec<_> = same.iter().map(|format| format.dialect().name()).collect();
             let (encoding, dialects) = (same[0].encoding(), dialects.join(" or "));
             let advice =
@@ -156,10 +131,7 @@ impl Trace {
 
 fn error_name(number: u32, reading: &Reading<'_>) -> String {
     let code = ErrorCode::from_number(number, reading.format.mal_version());
-    let mut declared = reading
-        .operation
-        .iter()
-        .flat_map(|operation| operation.errors());
+    let mut declared = reading.operation.iter().flat_map(|operation| operation.errors());
     match (code, declared.find(|error| error.code() == code)) {
         (ErrorCode::Standard(standard), _) => format!(" ({standard})"),
         (_, Some(error)) => format!(" ({})", error.name()),
@@ -187,10 +159,7 @@ fn details(header: &Header) -> String {
     }
     add("authentication id", header.authentication_id().to_string());
     if !header.supplements().is_empty() {
-        add(
-            "supplements",
-            serde_json::to_string(header.supplements()).unwrap_or_default(),
-        );
+        add("supplements", serde_json::to_string(header.supplements()).unwrap_or_default());
     }
     details.join(", ")
 }

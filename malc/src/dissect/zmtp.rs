@@ -89,9 +89,9 @@ fn frame_head(octets: &[u8]) -> Result<Option<(u8, usize, u64)>, String> {
         [flags, ..] if flags & !(MORE | LONG | COMMAND) != 0 => {
             return Err("this is not the start of a ZMTP frame".into());
         }
-        [flags, rest @ ..] if flags & LONG != 0 => rest
-            .first_chunk()
-            .map(|length| (*flags, 9, u64::from_be_bytes(*length))),
+        [flags, rest @ ..] if flags & LONG != 0 => {
+            rest.first_chunk().map(|length| (*flags, 9, u64::from_be_bytes(*length)))
+        }
         [flags, length, ..] => Some((*flags, 2, (*length).into())),
         _ => None,
     })
@@ -106,8 +106,5 @@ pub(super) fn as_sent(message: Message) -> Message {
     }
     header.set_authentication_id(message.header().authentication_id().clone());
     let complete = Message::new(header, message.body().clone());
-    message
-        .encoding()
-        .into_iter()
-        .fold(complete, Message::with_encoding)
+    message.encoding().into_iter().fold(complete, Message::with_encoding)
 }

@@ -36,18 +36,10 @@ fn unused_code_in_private_modules_draws_no_warning_in_edition_2021() {
         );
         main += &format!("mod {name} {{ ::mal_runtime::include_areas!({name:?}); }}\n");
     }
-    let workspace = program(
-        "private-modules",
-        &build,
-        &format!("{main}#[rustfmt::skip] mod checked_in;"),
-    );
+    let workspace =
+        program("private-modules", &build, &format!("{main}#[rustfmt::skip] mod checked_in;"));
     let spec = repository().join("xml/probe-v3.xml");
-    workspace.generate(&[
-        &spec,
-        &"--out",
-        &"members/program/src/checked_in",
-        &"--serde",
-    ]);
+    workspace.generate(&[&spec, &"--out", &"members/program/src/checked_in", &"--serde"]);
     workspace.assert_lints_pass("--all-features");
     workspace.cargo("doc --no-deps --document-private-items");
 }
@@ -56,16 +48,10 @@ fn unused_code_in_private_modules_draws_no_warning_in_edition_2021() {
 #[ignore = "needs minutes: it runs Cargo"]
 fn a_build_runs_again_only_when_a_specification_changes() {
     let build = r#"malc_codegen::compile(["spécs à moi/hen.xml", "spécs à moi/egg.xml"])?;"#;
-    let workspace = program(
-        "second-build",
-        build,
-        "mod mo { mal_runtime::include_areas!(); }",
-    );
+    let workspace = program("second-build", build, "mod mo { mal_runtime::include_areas!(); }");
     let original = |name| {
         fs::read_to_string(
-            repository()
-                .join("xml/naming/two_files_that_hold_each_other")
-                .join(name),
+            repository().join("xml/naming/two_files_that_hold_each_other").join(name),
         )
     };
     let save = |name: &str, text: &str| {
@@ -74,11 +60,7 @@ fn a_build_runs_again_only_when_a_specification_changes() {
     let egg = original("egg.xml").unwrap();
     save("hen.xml", &original("hen.xml").unwrap());
     save("egg.xml", &egg);
-    let builds = || {
-        workspace
-            .cargo("check --all-features")
-            .contains("Compiling second-build")
-    };
+    let builds = || workspace.cargo("check --all-features").contains("Compiling second-build");
     assert!(builds());
     assert!(!builds());
     save("notes.txt", "unrelated");
@@ -86,16 +68,10 @@ fn a_build_runs_again_only_when_a_specification_changes() {
 
     save("egg.xml", &egg.replace("canBeNull", "nullable"));
     let report = workspace.cargo("check --all-features");
-    assert!(
-        report.contains("warning: second-build@0.0.0: [unknown-attribute]"),
-        "{report}"
-    );
+    assert!(report.contains("warning: second-build@0.0.0: [unknown-attribute]"), "{report}");
 
     save("egg.xml", &egg.replace(r#"name="Hen""#, r#"name="hen""#));
     let report = text(&workspace.command("check --all-features").output().unwrap());
-    assert!(
-        report.contains("\n  error[unresolved-type]: unknown type Coop::hen"),
-        "{report}"
-    );
+    assert!(report.contains("\n  error[unresolved-type]: unknown type Coop::hen"), "{report}");
     assert!(report.contains("spécs à moi/egg.xml:7:"), "{report}");
 }

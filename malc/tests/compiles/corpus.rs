@@ -16,11 +16,8 @@ fn every_usable_set_becomes_a_package_without_warnings() {
     let workspace = Workspace::new("corpus");
     workspace.package("set-annex", &[&specs.join("annex")]);
     for (name, set) in manifest["sets"].as_object().unwrap() {
-        let (package, path, mal) = (
-            format!("set-{name}"),
-            specs.join(name),
-            set["mal"].to_string(),
-        );
+        let (package, path, mal) =
+            (format!("set-{name}"), specs.join(name), set["mal"].to_string());
         if REPAIRED.contains(&name.as_str()) {
             workspace.package(&package, &[&path, &"--mal", &mal, &"--lenient"]);
         } else if set["status"] != "defective" && mal == "1" {
@@ -29,10 +26,7 @@ fn every_usable_set_becomes_a_package_without_warnings() {
             workspace.package(&package, &[&path, &"--mal", &mal]);
         }
     }
-    assert_eq!(
-        workspace.root.join("members").read_dir().unwrap().count(),
-        1 + 23 + REPAIRED.len()
-    );
+    assert_eq!(workspace.root.join("members").read_dir().unwrap().count(), 1 + 23 + REPAIRED.len());
     workspace.assert_lints_pass("--all-features");
     workspace.assert_docs_pass_and_hold_no_test();
 }

@@ -50,10 +50,7 @@ const PATTERNS: [(&str, &[&str]); 6] = [
     ("submit", &["submit"]),
     ("request", &["request", "response"]),
     ("invoke", &["invoke", "acknowledgement", "response"]),
-    (
-        "progress",
-        &["progress", "acknowledgement", "update", "response"],
-    ),
+    ("progress", &["progress", "acknowledgement", "update", "response"]),
     ("pubsub", &["publishNotify"]),
 ];
 
@@ -77,26 +74,11 @@ impl Draw {
         let mut pool = all[rng.usize(..all.len() - 12)..][..12].to_vec();
         pool.extend(rng.choose_multiple(all, 12));
         let of_mal = |name| format!(r#"area="MAL" name="{name}""#);
-        let types = [
-            "Long",
-            "Double",
-            "String",
-            "Attribute",
-            "Element",
-            "Composite",
-            "Pair",
-        ]
-        .map(of_mal)
-        .into();
+        let types = ["Long", "Double", "String", "Attribute", "Element", "Composite", "Pair"]
+            .map(of_mal)
+            .into();
         let (parents, errors) = (vec![of_mal("Composite")], vec![of_mal("UNKNOWN")]);
-        let mut draw = Self {
-            rng,
-            v3,
-            pool,
-            types,
-            parents,
-            errors,
-        };
+        let mut draw = Self { rng, v3, pool, types, parents, errors };
         let areas = draw.each(2..=3, Self::area);
         format!(
             r#"<specification xmlns="http://www.ccsds.org/schema/ServiceSchema">{areas}</specification>"#
@@ -122,9 +104,8 @@ impl Draw {
     }
 
     fn comment(&mut self) -> String {
-        let text: String = (0..self.rng.usize(..12))
-            .map(|_| self.rng.choice(COMMENTS).unwrap())
-            .collect();
+        let text: String =
+            (0..self.rng.usize(..12)).map(|_| self.rng.choice(COMMENTS).unwrap()).collect();
         format!(r#"comment="{text}""#)
     }
 
@@ -145,9 +126,7 @@ impl Draw {
     }
 
     fn declarations(&mut self, scope: &str) -> String {
-        let types = self.each(0..=6, |draw, name, number| {
-            draw.data_type(scope, name, number)
-        });
+        let types = self.each(0..=6, |draw, name, number| draw.data_type(scope, name, number));
         let errors = self.each(0..=3, |draw, name, number| {
             draw.errors.push(format!(r#"{scope} name="{name}""#));
             format!(
@@ -213,24 +192,11 @@ impl Draw {
         let message = |tag| format!("<{tag} {}>{}</{tag}>", self.comment(), self.fields());
         let messages: String = keys.into_iter().chain(messages).map(message).collect();
         let mut errors = String::new();
-        for _ in 0..if pattern == "send" {
-            0
-        } else {
-            self.rng.usize(..4)
-        } {
+        for _ in 0..if pattern == "send" { 0 } else { self.rng.usize(..4) } {
             let error = self.rng.choice(&self.errors).unwrap().clone();
-            write!(
-                errors,
-                "<errorRef><type {error}/>{}</errorRef>",
-                self.extra()
-            )
-            .unwrap();
+            write!(errors, "<errorRef><type {error}/>{}</errorRef>", self.extra()).unwrap();
         }
-        let errors = if errors.is_empty() {
-            errors
-        } else {
-            format!("<errors>{errors}</errors>")
-        };
+        let errors = if errors.is_empty() { errors } else { format!("<errors>{errors}</errors>") };
         let comment = self.comment();
         format!(
             r#"<{pattern}IP name="{name}" number="{number}" {comment}><messages>{messages}</messages>{errors}</{pattern}IP>"#

@@ -7,9 +7,8 @@ use crate::workspace::{Workspace, repository, succeeded, text};
 
 /// The naming hazards that are no errors, each with its name.
 pub(crate) fn hazards() -> Vec<(String, PathBuf)> {
-    let paths = fs::read_dir(repository().join("xml/naming"))
-        .unwrap()
-        .map(|entry| entry.unwrap().path());
+    let paths =
+        fs::read_dir(repository().join("xml/naming")).unwrap().map(|entry| entry.unwrap().path());
     let named = paths.map(|path| (path.file_stem().unwrap().to_str().unwrap().to_owned(), path));
     named
         .filter(|(name, _)| {
@@ -58,10 +57,7 @@ fn a_package_builds_with_deep_nesting_and_with_look_alike_names_in_two_scopes() 
 #[ignore = "needs minutes: it runs Cargo"]
 fn a_package_builds_inside_a_workspace_that_does_not_list_it() {
     let workspace = Workspace::new("unlisted");
-    let (spec, runtime) = (
-        repository().join("xml/TestArea.xml"),
-        repository().join("mal-runtime"),
-    );
+    let (spec, runtime) = (repository().join("xml/TestArea.xml"), repository().join("mal-runtime"));
     workspace.package("listed", &[&spec, &"--only", &"consumer"]);
     workspace.generate(&[
         &spec,
@@ -85,20 +81,15 @@ fn a_package_uses_an_area_of_another_if_both_are_for_one_mal_version() {
     let workspace = Workspace::new("extern");
     let base = repository().join("build.rs-examples/extern-base/xml/Base.xml");
     let mission = repository().join("build.rs-examples/extern-mission/xml/Mission.xml");
-    let (area, dependency) = (
-        "--extern=Base=base_types::base",
-        "--dependency=base-types=members/base-types",
-    );
+    let (area, dependency) =
+        ("--extern=Base=base_types::base", "--dependency=base-types=members/base-types");
     workspace.package("base-types", &[&base]);
     workspace.package("mission", &[&base, &mission, &area, &dependency]);
     assert!(!workspace.root.join("members/mission/src/base.rs").exists());
     workspace.assert_lints_pass("--all-features");
     workspace.cargo("fmt --check");
 
-    workspace.package(
-        "mission",
-        &[&base, &mission, &area, &dependency, &"--mal=3"],
-    );
+    workspace.package("mission", &[&base, &mission, &area, &dependency, &"--mal=3"]);
     let report = text(&workspace.command("check --all-features").output().unwrap());
     assert!(
         report.contains("the extern module is not version 1 of area 100, generated for MAL v3"),
@@ -112,11 +103,8 @@ fn types_and_the_codec_work_without_std() {
     let workspace = Workspace::new("no-std");
     let package = repository().join("generated-tests/no-std");
     fs::copy(repository().join("Cargo.lock"), package.join("Cargo.lock")).unwrap();
-    for command in [
-        "clippy -- -D warnings",
-        "clippy --features serde -- -D warnings",
-        "test --lib",
-    ] {
+    for command in ["clippy -- -D warnings", "clippy --features serde -- -D warnings", "test --lib"]
+    {
         succeeded(workspace.command(command).current_dir(&package));
     }
 }

@@ -21,10 +21,7 @@ impl Workspace {
             fs::remove_dir_all(&root).unwrap();
         }
         let workspace = Self { root };
-        workspace.write(
-            "Cargo.toml",
-            "[workspace]\nresolver = \"3\"\nmembers = [\"members/*\"]\n",
-        );
+        workspace.write("Cargo.toml", "[workspace]\nresolver = \"3\"\nmembers = [\"members/*\"]\n");
         // A user's defaults, and not the repository's settings above it.
         workspace.write("rustfmt.toml", "");
         workspace.lock(".");
@@ -33,11 +30,8 @@ impl Workspace {
 
     /// Gives a folder the versions of the repository's dependencies, which are already fetched.
     pub(crate) fn lock(&self, folder: &str) {
-        fs::copy(
-            repository().join("Cargo.lock"),
-            self.root.join(folder).join("Cargo.lock"),
-        )
-        .unwrap();
+        fs::copy(repository().join("Cargo.lock"), self.root.join(folder).join("Cargo.lock"))
+            .unwrap();
     }
 
     pub(crate) fn write(&self, path: &str, text: &str) {
@@ -50,26 +44,15 @@ impl Workspace {
     #[track_caller]
     pub(crate) fn generate(&self, arguments: &[&dyn AsRef<OsStr>]) {
         let mut command = Command::new(env!("CARGO_BIN_EXE_malc"));
-        succeeded(
-            command
-                .current_dir(&self.root)
-                .arg("generate")
-                .args(arguments),
-        );
+        succeeded(command.current_dir(&self.root).arg("generate").args(arguments));
     }
 
     /// Generates the member `name`.
     #[track_caller]
     pub(crate) fn package(&self, name: &str, arguments: &[&dyn AsRef<OsStr>]) {
         let (out, runtime) = (format!("members/{name}"), repository().join("mal-runtime"));
-        let ours: [&dyn AsRef<OsStr>; 6] = [
-            &"--crate",
-            &name,
-            &"--out",
-            &out,
-            &"--runtime-path",
-            &runtime,
-        ];
+        let ours: [&dyn AsRef<OsStr>; 6] =
+            [&"--crate", &name, &"--out", &out, &"--runtime-path", &runtime];
         self.generate(&[&ours, arguments].concat());
     }
 
@@ -78,10 +61,7 @@ impl Workspace {
         command
             .args(arguments.split(' '))
             .current_dir(&self.root)
-            .env(
-                "CARGO_TARGET_DIR",
-                Path::new(env!("CARGO_TARGET_TMPDIR")).join("build"),
-            )
+            .env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("build"))
             .env("CARGO_INCREMENTAL", "0")
             .env("CARGO_PROFILE_DEV_DEBUG", "false")
             .env("CARGO_TERM_COLOR", "never")
@@ -105,14 +85,8 @@ impl Workspace {
     pub(crate) fn assert_docs_pass_and_hold_no_test(&self) {
         self.cargo("doc --keep-going --no-deps --all-features");
         let report = self.cargo("test --doc --all-features");
-        let runs: Vec<_> = report
-            .lines()
-            .filter(|line| line.starts_with("running "))
-            .collect();
-        assert!(
-            !runs.is_empty() && runs.iter().all(|&run| run == "running 0 tests"),
-            "{report}"
-        );
+        let runs: Vec<_> = report.lines().filter(|line| line.starts_with("running ")).collect();
+        assert!(!runs.is_empty() && runs.iter().all(|&run| run == "running 0 tests"), "{report}");
     }
 }
 

@@ -26,23 +26,13 @@ fn segment(port: u16, offset: usize, octets: &[u8]) -> Vec<u8> {
 
 fn syn(port: u16, first: u32) -> Vec<u8> {
     let mut packet = Vec::new();
-    ipv4()
-        .tcp(port, 1024, first - 1, 512)
-        .syn()
-        .write(&mut packet, &[])
-        .unwrap();
+    ipv4().tcp(port, 1024, first - 1, 512).syn().write(&mut packet, &[]).unwrap();
     packet
 }
 
 fn pcap(link: u16, packets: &[Vec<u8>], word: fn(u32) -> [u8; 4]) -> Vec<u8> {
-    let version = if word(1)[0] == 1 {
-        0x0004_0002
-    } else {
-        0x0002_0004
-    };
-    let mut file = [0xa1b2_c3d4, version, 0, 0, 0xffff, link.into()]
-        .map(word)
-        .concat();
+    let version = if word(1)[0] == 1 { 0x0004_0002 } else { 0x0002_0004 };
+    let mut file = [0xa1b2_c3d4, version, 0, 0, 0xffff, link.into()].map(word).concat();
     for packet in packets {
         let length = packet.len() as u32;
         file.extend([SECONDS, 123_456, length, length].map(word).concat());
@@ -55,11 +45,8 @@ fn pcap(link: u16, packets: &[Vec<u8>], word: fn(u32) -> [u8; 4]) -> Vec<u8> {
 fn pcapng(link: u16, packets: &[Vec<u8>]) -> Vec<u8> {
     let block = |kind: u32, words: &[u32], data: &[u8]| {
         let length = (12 + 4 * words.len() + data.len().next_multiple_of(4)) as u32;
-        let mut block: Vec<u8> = [kind, length]
-            .iter()
-            .chain(words)
-            .flat_map(|word| word.to_le_bytes())
-            .collect();
+        let mut block: Vec<u8> =
+            [kind, length].iter().chain(words).flat_map(|word| word.to_le_bytes()).collect();
         block.extend(data);
         block.resize(length as usize - 4, 0);
         [block, length.to_le_bytes().into()].concat()
@@ -69,11 +56,7 @@ fn pcapng(link: u16, packets: &[Vec<u8>]) -> Vec<u8> {
     let nanos = u64::from(SECONDS) * 1_000_000_000 + 123_456_789;
     for packet in packets {
         let length = packet.len() as u32;
-        file.extend(block(
-            6,
-            &[0, (nanos >> 32) as u32, nanos as u32, length, length],
-            packet,
-        ));
+        file.extend(block(6, &[0, (nanos >> 32) as u32, nanos as u32, length, length], packet));
     }
     file
 }
@@ -105,10 +88,7 @@ fn each_file_format_and_link_type_is_read_with_its_time_and_addresses() {
         (0, &[2, 0, 0, 0]),
         (1, &[0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 8, 0]),
         (113, &[0, 0, 3, 4, 0, 6, 0, 0, 0, 0, 0, 0, 0, 0, 8, 0]),
-        (
-            276,
-            &[8, 0, 0, 0, 0, 0, 0, 1, 3, 4, 0, 6, 0, 0, 0, 0, 0, 0, 0, 0],
-        ),
+        (276, &[8, 0, 0, 0, 0, 0, 0, 1, 3, 4, 0, 6, 0, 0, 0, 0, 0, 0, 0, 0]),
     ];
     for (link, header) in links {
         let packets = [[header, &one_by_one(4000, frames)[0]].concat()];
@@ -129,15 +109,9 @@ fn shuffled_repeated_and_overlapping_segments_give_each_message_once() {
     let (frames, mut rng) = (frames(), fastrand::Rng::with_seed(1));
     let stream: Vec<u8> = frames.iter().flat_map(octets).collect();
     for _ in 0..5 {
-        let starts = (0..stream.len())
-            .step_by(40)
-            .flat_map(|start| [start, start]);
+        let starts = (0..stream.len()).step_by(40).flat_map(|start| [start, start]);
         let piece = |start: usize| {
-            segment(
-                4000,
-                start,
-                &stream[start..stream.len().min(start + rng.usize(40..90))],
-            )
+            segment(4000, start, &stream[start..stream.len().min(start + rng.usize(40..90))])
         };
         let mut packets: Vec<_> = starts.map(piece).collect();
         rng.shuffle(&mut packets);
@@ -150,12 +124,8 @@ fn shuffled_repeated_and_overlapping_segments_give_each_message_once() {
 fn a_port_that_is_used_again_starts_a_new_stream() {
     let frames = &frames()[..2];
     let again = segment(4000, 7, &octets(&frames[1]));
-    let packets = [
-        syn(4000, FIRST),
-        segment(4000, 0, &octets(&frames[0])),
-        syn(4000, FIRST + 7),
-        again,
-    ];
+    let packets =
+        [syn(4000, FIRST), segment(4000, 0, &octets(&frames[0])), syn(4000, FIRST + 7), again];
     read("", &packets).gives(0, frames);
 }
 
@@ -163,20 +133,14 @@ fn a_port_that_is_used_again_starts_a_new_stream() {
 fn a_connection_is_taken_up_again_after_a_gap_or_a_start_in_the_middle() {
     let mut frames = frames();
     let mut packets = one_by_one(4000, &frames);
-    let late = [
-        &[segment(4000, 30, &octets(&frames[0])[30..])],
-        &packets[1..],
-    ]
-    .concat();
+    let late = [&[segment(4000, 30, &octets(&frames[0])[30..])], &packets[1..]].concat();
     read("", &late)
         .gives(0, &frames[1..])
         .says("packet 1, 127.0.0.1:4000 -> 127.0.0.1:1024: passed over");
 
     packets.remove(2);
     let lost = octets(&frames.remove(2)).len();
-    read("", &packets)
-        .gives(1, &frames)
-        .says(&format!("the capture lacks the {lost} octets"));
+    read("", &packets).gives(1, &frames).says(&format!("the capture lacks the {lost} octets"));
 }
 
 #[test]
@@ -184,40 +148,19 @@ fn other_traffic_is_passed_over_or_left_out_by_its_port() {
     let frames = frames();
     let other = vec![segment(22, 0, b"SSH-2.0-x\r\n"), segment(22, 11, b"more")];
     let packets = [other.clone(), one_by_one(4000, &frames)].concat();
-    assert_eq!(
-        read("", &packets)
-            .gives(0, &frames)
-            .stderr
-            .matches("passed over")
-            .count(),
-        1
-    );
-    assert!(
-        !read("--port 4000", &packets)
-            .gives(0, &frames)
-            .stderr
-            .contains("passed over")
-    );
-    read("", &other)
-        .gives(1, &[])
-        .says("no message of this binding");
+    assert_eq!(read("", &packets).gives(0, &frames).stderr.matches("passed over").count(), 1);
+    assert!(!read("--port 4000", &packets).gives(0, &frames).stderr.contains("passed over"));
+    read("", &other).gives(1, &[]).says("no message of this binding");
 }
 
 #[test]
 fn a_capture_that_is_cut_off_gives_what_came_before() {
     let frames = frames();
     let packets = one_by_one(4000, &frames);
-    for file in [
-        pcap(RAW_IP, &packets, u32::to_le_bytes),
-        pcapng(RAW_IP, &packets),
-    ] {
-        let run = dissect(
-            &format!("{PROBE_V3} --binding tcp --json"),
-            &file[..file.len() - 9],
-        );
+    for file in [pcap(RAW_IP, &packets, u32::to_le_bytes), pcapng(RAW_IP, &packets)] {
+        let run = dissect(&format!("{PROBE_V3} --binding tcp --json"), &file[..file.len() - 9]);
         let whole = frames.len() - 1;
-        run.gives(1, &frames[..whole])
-            .says(&format!("is cut off after packet {whole}"));
+        run.gives(1, &frames[..whole]).says(&format!("is cut off after packet {whole}"));
     }
 }
 
@@ -226,40 +169,26 @@ fn space_packets_are_read_from_udp_over_ipv6() {
     let (packets, expected) = segments();
     let datagram = |payload: &Vec<u8>| {
         let (mut packet, local) = (Vec::new(), std::net::Ipv6Addr::LOCALHOST.octets());
-        PacketBuilder::ipv6(local, local, 64)
-            .udp(4000, 4096)
-            .write(&mut packet, payload)
-            .unwrap();
+        PacketBuilder::ipv6(local, local, 64).udp(4000, 4096).write(&mut packet, payload).unwrap();
         packet
     };
     let file = pcapng(RAW_IP, &packets.iter().map(datagram).collect::<Vec<_>>());
     let run = dissect("--binding spp --json", file);
-    assert_eq!(
-        run.gives(0, &expected).objects()[0]["packet"]["source"],
-        "[::1]:4000"
-    );
+    assert_eq!(run.gives(0, &expected).objects()[0]["packet"]["source"], "[::1]:4000");
 }
 
 #[test]
 fn a_damaged_capture_never_makes_it_panic() {
     let (packets, mut rng) = (one_by_one(4000, &frames()), fastrand::Rng::with_seed(2));
-    let files = [
-        pcap(RAW_IP, &packets, u32::to_le_bytes),
-        pcapng(RAW_IP, &packets),
-    ];
+    let files = [pcap(RAW_IP, &packets, u32::to_le_bytes), pcapng(RAW_IP, &packets)];
     for round in 0..80 {
         let mut file = files[round % 2].clone();
         for _ in 0..6 {
             let at = rng.usize(4..400);
             file[at] = rng.u8(..);
         }
-        let run = dissect(
-            &format!(
-                "--binding {}",
-                ["tcp", "zmtp", "spp", "http"][round / 2 % 4]
-            ),
-            file,
-        );
+        let run =
+            dissect(&format!("--binding {}", ["tcp", "zmtp", "spp", "http"][round / 2 % 4]), file);
         assert!(run.status <= 1, "round {round}: {}", run.stderr);
     }
 }

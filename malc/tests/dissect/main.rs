@@ -23,39 +23,23 @@ struct Run {
 
 impl Run {
     fn objects(&self) -> Vec<Json> {
-        self.stdout
-            .lines()
-            .map(|line| line.parse().unwrap())
-            .collect()
+        self.stdout.lines().map(|line| line.parse().unwrap()).collect()
     }
 
     /// Asserts the status, and that the messages have the transaction ids and bodies of `lines`.
     #[track_caller]
     fn gives(&self, status: i32, lines: &[Json]) -> &Self {
-        let essence = |message: &Json| {
-            (
-                message["header"]["transactionId"].clone(),
-                message["body"].clone(),
-            )
-        };
+        let essence =
+            |message: &Json| (message["header"]["transactionId"].clone(), message["body"].clone());
         let found: Vec<_> = self.objects().iter().map(essence).collect();
-        assert_eq!(
-            found,
-            lines.iter().map(essence).collect::<Vec<_>>(),
-            "{}",
-            self.stderr
-        );
+        assert_eq!(found, lines.iter().map(essence).collect::<Vec<_>>(), "{}", self.stderr);
         assert_eq!(self.status, status, "{}", self.stderr);
         self
     }
 
     #[track_caller]
     fn says(&self, text: &str) -> &Self {
-        assert!(
-            self.stderr.contains(text),
-            "{:?} lacks {text:?}",
-            self.stderr
-        );
+        assert!(self.stderr.contains(text), "{:?} lacks {text:?}", self.stderr);
         self
     }
 }
@@ -63,10 +47,7 @@ impl Run {
 /// `malc dissect` at the root of the repository, with arguments that hold no spaces.
 fn command(arguments: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_malc"));
-    command
-        .arg("dissect")
-        .args(arguments.split_whitespace())
-        .current_dir(in_repository(""));
+    command.arg("dissect").args(arguments.split_whitespace()).current_dir(in_repository(""));
     command
 }
 

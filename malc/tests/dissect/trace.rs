@@ -8,19 +8,13 @@ use crate::{PROBE_V3, Run, dissect, hex, recorded};
 fn lines(scenario: &str, encoding: &str, options: &str) -> Run {
     let lines = recorded("frames-v3-tcp", scenario, encoding);
     let input: Vec<_> = lines.iter().map(hex).collect();
-    dissect(
-        &format!("{PROBE_V3} --binding tcp --hex {options}"),
-        input.join("\n"),
-    )
+    dissect(&format!("{PROBE_V3} --binding tcp --hex {options}"), input.join("\n"))
 }
 
 #[track_caller]
 fn assert_in_manual(text: &str) {
     let manual = std::fs::read_to_string(in_repository("docs/cli.md")).unwrap();
-    assert!(
-        manual.contains(&format!("```text\n{}\n```", text.trim_end())),
-        "\n{text}"
-    );
+    assert!(manual.contains(&format!("```text\n{}\n```", text.trim_end())), "\n{text}");
 }
 
 #[test]
@@ -51,9 +45,7 @@ fn a_wrong_encoding_shows_the_field_and_the_right_one_and_the_run_goes_on() {
     assert!(second.contains("text: \"hi\""), "{second}");
 
     let run = lines("send-parts", "varint", "--json");
-    let message = &run
-        .says("error: line 1: part 1 (text) at octet 4")
-        .objects()[0];
+    let message = &run.says("error: line 1: part 1 (text) at octet 4").objects()[0];
     let varint =
         ["esa-11", "esa-12"].map(|dialect| json!({"encoding": "varint", "dialect": dialect}));
     assert_eq!(
@@ -67,11 +59,9 @@ fn a_wrong_encoding_shows_the_field_and_the_right_one_and_the_run_goes_on() {
 fn a_wrong_encoding_that_seems_to_decode_draws_a_warning() {
     let run = lines("request-echo", "fixed", "--encoding varint");
     assert_eq!(run.status, 0);
-    for text in [
-        "text: \"\"",
-        "goes on after the value",
-        "--encoding fixed --dialect esa-11 or esa-12",
-    ] {
+    for text in
+        ["text: \"\"", "goes on after the value", "--encoding fixed --dialect esa-11 or esa-12"]
+    {
         assert!(run.stdout.contains(text), "{}", run.stdout);
     }
 }
@@ -87,15 +77,10 @@ fn a_message_of_the_other_version_says_so() {
 fn text_from_the_wire_cannot_steer_the_terminal() {
     let frame = &recorded("frames-v3-tcp", "request-echo", "fixed")[0];
     // "hi" becomes the C1 control CSI, and "cons" in the source's URI an escape sequence.
-    let frame = hex(frame)
-        .replace("026869", "02c29b")
-        .replace("636f6e73", "1b5b324a");
+    let frame = hex(frame).replace("026869", "02c29b").replace("636f6e73", "1b5b324a");
     for options in ["", "--json"] {
         let run = dissect(&format!("{PROBE_V3} --binding tcp --hex {options}"), &frame);
-        assert!(
-            run.stdout.contains("\\u009b") && run.stdout.contains("\\u001b[2J"),
-            "{run:?}"
-        );
+        assert!(run.stdout.contains("\\u009b") && run.stdout.contains("\\u001b[2J"), "{run:?}");
         assert!(!run.stdout.contains(|c: char| c.is_control() && c != '\n'));
     }
 }

@@ -23,25 +23,15 @@ const BOTH_VERSIONS: [&str; 12] = [
     "areaVersion",
     "isErrorMessage",
 ];
-const OF_V1: [&str; 6] = [
-    "qosLevel",
-    "priority",
-    "domain",
-    "networkZone",
-    "session",
-    "sessionName",
-];
+const OF_V1: [&str; 6] =
+    ["qosLevel", "priority", "domain", "networkZone", "session", "sessionName"];
 
 /// A peer's faults that no dialect reads as the peer meant them. The message is still reported.
 const MISREAD: [&str; 3] = ["float-as-varint", "cds-binary-fraction", "java-time-origin"];
 
 fn deviates(line: &Json, how: &str) -> bool {
     let marks = ["deviations", "quirks"].map(|key| line[key].as_array());
-    marks
-        .into_iter()
-        .flatten()
-        .flatten()
-        .any(|mark| mark == how)
+    marks.into_iter().flatten().flatten().any(|mark| mark == how)
 }
 
 /// The arguments for a line, and the option that takes its configuration.
@@ -60,32 +50,16 @@ fn arguments(line: &Json) -> (String, Option<(&'static str, String)>) {
         "spp" | "http" => String::new(),
         _ => format!("--encoding {}", text("encoding")),
     };
-    let files = [
-        ("--config", "config"),
-        ("--mapping-directory", "mappingDirectory"),
-    ];
-    let file = files
-        .iter()
-        .find_map(|(option, key)| Some((*option, line.get(key)?.to_string())));
-    (
-        format!(
-            "--hex --json --binding {} {specification} {more}",
-            text("binding")
-        ),
-        file,
-    )
+    let files = [("--config", "config"), ("--mapping-directory", "mappingDirectory")];
+    let file = files.iter().find_map(|(option, key)| Some((*option, line.get(key)?.to_string())));
+    (format!("--hex --json --binding {} {specification} {more}", text("binding")), file)
 }
 
 /// The recorded header with the keys of `--json`, where each peer notes an absent field in its own way.
 fn expected_header(line: &Json) -> Json {
-    let keys = BOTH_VERSIONS.iter().chain(if line["mal"] == 1 {
-        &OF_V1[..]
-    } else {
-        &["supplements"]
-    });
-    let mut header: Json = keys
-        .map(|key| (*key, line["header"][key].clone()))
-        .collect();
+    let keys =
+        BOTH_VERSIONS.iter().chain(if line["mal"] == 1 { &OF_V1[..] } else { &["supplements"] });
+    let mut header: Json = keys.map(|key| (*key, line["header"][key].clone())).collect();
     if header["interactionStage"].is_null() {
         let mut stages = Stage::ALL.into_iter();
         let stage = stages.find(|stage| line["stage"] == stage.name()).unwrap();
@@ -158,9 +132,7 @@ fn check(folder: &str, file: &str) -> (usize, usize) {
         });
         let run = run(
             command,
-            frames
-                .map(|frame| format!("{}\n", frame.as_str().unwrap()))
-                .collect::<String>(),
+            frames.map(|frame| format!("{}\n", frame.as_str().unwrap())).collect::<String>(),
         );
         lines.retain(|line| !line["stage"].is_null());
         let (objects, mut status) = (run.objects(), 0);
@@ -171,10 +143,7 @@ fn check(folder: &str, file: &str) -> (usize, usize) {
             }
             line["header"] = expected_header(&line);
             let differs = |key: &&str| !alike(&found[key], &line[key]);
-            match ["operation", "stage", "error", "header", "body"]
-                .into_iter()
-                .find(differs)
-            {
+            match ["operation", "stage", "error", "header", "body"].into_iter().find(differs) {
                 None => read += 1,
                 Some("header" | "body") if MISREAD.iter().any(|how| deviates(&line, how)) => {
                     misread += 1
@@ -214,15 +183,8 @@ fn the_space_packets_of_the_publish_subscribe_procedure_are_read() {
         command.arg(config.path());
         let run = run(command, crate::hex(&line));
         let found = &run.objects()[0];
-        assert_eq!(
-            (run.status, &found["header"]),
-            (0, &expected_header(&line)),
-            "{run:?}"
-        );
-        assert_eq!(
-            found["body"].as_array().map(Vec::len),
-            line["body"].as_array().map(Vec::len)
-        );
+        assert_eq!((run.status, &found["header"]), (0, &expected_header(&line)), "{run:?}");
+        assert_eq!(found["body"].as_array().map(Vec::len), line["body"].as_array().map(Vec::len));
     }
 }
 

@@ -28,16 +28,12 @@ fn a_dialect_settles_the_version_where_the_specification_does_not() {
 
 #[test]
 fn a_dialect_of_another_version_is_an_error() {
-    malc("encode --type MAL::Long --mal 1 --dialect esa-12", "1").fails(
-        2,
-        "the dialect esa-12 is of MAL v3, but this run is for MAL v1 (chosen by option)",
-    );
+    malc("encode --type MAL::Long --mal 1 --dialect esa-12", "1")
+        .fails(2, "the dialect esa-12 is of MAL v3, but this run is for MAL v1 (chosen by option)");
     let mut with_v3 = command("encode --type MAL::Long --dialect esa-8 --spec");
     with_v3.arg(in_repository("xml/probe-v3.xml"));
-    run(with_v3, "", "1").fails(
-        1,
-        "the dialect esa-8 is of MAL v1, but this run is for MAL v3 (because of",
-    );
+    run(with_v3, "", "1")
+        .fails(1, "the dialect esa-8 is of MAL v1, but this run is for MAL v3 (because of");
 }
 
 #[test]
@@ -53,20 +49,12 @@ fn a_misspelt_type_gets_the_nearest_name() {
         ("Agian", "Lab::Again"),
         ("List<MAL::Strng>", "List<MAL::String>"),
     ] {
-        malc(&format!("decode --spec lab.xml --type {name}"), "").fails(
-            1,
-            &format!("unknown type {name:?}; the nearest is {nearest}\n"),
-        );
+        malc(&format!("decode --spec lab.xml --type {name}"), "")
+            .fails(1, &format!("unknown type {name:?}; the nearest is {nearest}\n"));
     }
     malc("decode --type MAL::ObjectRef", "").fails(1, "is a type of MAL v3, and not of MAL v1");
-    malc(
-        "encode --type MAL::Element",
-        r#"{"type": "MAL::Dubble", "value": 1}"#,
-    )
-    .fails(
-        1,
-        r#"line 1: unknown type "MAL::Dubble"; the nearest is MAL::Double"#,
-    );
+    malc("encode --type MAL::Element", r#"{"type": "MAL::Dubble", "value": 1}"#)
+        .fails(1, r#"line 1: unknown type "MAL::Dubble"; the nearest is MAL::Double"#);
 }
 
 #[test]
@@ -87,11 +75,7 @@ fn a_configuration_gives_the_time_codes_in_toml_or_json() {
 #[test]
 fn a_configuration_gives_the_encoding_unless_the_option_does() {
     let encode = |config, more| {
-        run(
-            command(&format!("encode --type MAL::UShort --config config{more}")),
-            config,
-            "300",
-        )
+        run(command(&format!("encode --type MAL::UShort --config config{more}")), config, "300")
     };
     encode("", "").prints("ac02\n");
     encode("VARINT_SUPPORTED = false", "").prints("012c\n");
@@ -102,40 +86,19 @@ fn a_configuration_gives_the_encoding_unless_the_option_does() {
 fn time_codes_that_have_no_effect_draw_a_warning() {
     let run = encode_time("TIME_CODE_FORMAT = '1f'", "--dialect esa-8");
     run.prints("5ea80187fc23\n");
-    assert!(
-        run.stderr
-            .contains("warning: the time codes of --config have no effect")
-    );
+    assert!(run.stderr.contains("warning: the time codes of --config have no effect"));
 }
 
 #[test]
 fn a_fault_of_a_configuration_names_the_file_and_the_parameter_or_line() {
     for (config, message) in [
-        (
-            "TIME_EPOC = '2000-01-01'",
-            r#"unknown parameter "TIME_EPOC"; the nearest is TIME_EPOCH"#,
-        ),
-        (
-            "TIME_CODE_FORMAT = 40",
-            "TIME_CODE_FORMAT: expected a string",
-        ),
-        (
-            "TIME_CODE_FORMAT = '50'",
-            "TIME_CODE_FORMAT: the P-field 50 names the calendar code",
-        ),
-        (
-            "DURATION_CODE_FORMAT = '40'",
-            "DURATION_CODE_FORMAT: a Duration needs a CUC code",
-        ),
-        (
-            "FINE_TIME_EPOCH = 'then'",
-            "FINE_TIME_EPOCH: expected 2000-01-01",
-        ),
+        ("TIME_EPOC = '2000-01-01'", r#"unknown parameter "TIME_EPOC"; the nearest is TIME_EPOCH"#),
+        ("TIME_CODE_FORMAT = 40", "TIME_CODE_FORMAT: expected a string"),
+        ("TIME_CODE_FORMAT = '50'", "TIME_CODE_FORMAT: the P-field 50 names the calendar code"),
+        ("DURATION_CODE_FORMAT = '40'", "DURATION_CODE_FORMAT: a Duration needs a CUC code"),
+        ("FINE_TIME_EPOCH = 'then'", "FINE_TIME_EPOCH: expected 2000-01-01"),
         ("TIME_UNIT = 'day'", "TIME_UNIT: expected second"),
-        (
-            "VARINT_SUPPORTED = 1",
-            "VARINT_SUPPORTED: expected true or false",
-        ),
+        ("VARINT_SUPPORTED = 1", "VARINT_SUPPORTED: expected true or false"),
     ] {
         encode_time(config, "").fails(1, &format!("error: config: {message}"));
     }

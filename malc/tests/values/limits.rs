@@ -37,41 +37,13 @@ fn hostile_input_is_refused_within_a_gibibyte_of_address_space() {
         crate::run(command, "", input)
     };
     for (arguments, input, message) in [
-        (
-            "List<MAL::Long> --encoding split",
-            "00ffffffff0f".into(),
-            "limit decode_memory",
-        ),
-        (
-            "List<Lab::Empty> --mal 3",
-            "ffffffff".into(),
-            "limit decode_memory",
-        ),
-        (
-            "MAL::ObjectRef --mal 3",
-            "ffffffff".into(),
-            "limit decode_memory",
-        ),
-        (
-            "MAL::Blob --encoding fixed",
-            "ffffffff00".into(),
-            "needed: 4294967295, left: 1",
-        ),
-        (
-            "MAL::Boolean --encoding split",
-            "ffffffff0f".into(),
-            "the bit field at octet 5",
-        ),
-        (
-            "MAL::ULong --encoding varint",
-            "80".repeat(100_000),
-            "does not fit 64 bits",
-        ),
-        (
-            "Lab::Again --encoding varint",
-            "000001".repeat(100_000),
-            "limit nesting (64)",
-        ),
+        ("List<MAL::Long> --encoding split", "00ffffffff0f".into(), "limit decode_memory"),
+        ("List<Lab::Empty> --mal 3", "ffffffff".into(), "limit decode_memory"),
+        ("MAL::ObjectRef --mal 3", "ffffffff".into(), "limit decode_memory"),
+        ("MAL::Blob --encoding fixed", "ffffffff00".into(), "needed: 4294967295, left: 1"),
+        ("MAL::Boolean --encoding split", "ffffffff0f".into(), "the bit field at octet 5"),
+        ("MAL::ULong --encoding varint", "80".repeat(100_000), "does not fit 64 bits"),
+        ("Lab::Again --encoding varint", "000001".repeat(100_000), "limit nesting (64)"),
     ] {
         capped(&format!("decode --type {arguments}"), &input).fails(1, message);
     }

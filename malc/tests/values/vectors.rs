@@ -21,9 +21,8 @@ fn check_these(peer: Peer, vectors: Vec<ElementVector>) -> usize {
     for ((ty, encoding), vectors) in &groups {
         let malc = |verb: &str, input: &str| {
             let dialect = peer.dialect();
-            let mut command = command(&format!(
-                "{verb} --type {ty} --encoding {encoding} --dialect {dialect}"
-            ));
+            let mut command =
+                command(&format!("{verb} --type {ty} --encoding {encoding} --dialect {dialect}"));
             if !ty.contains("MAL::") || ty.contains("MAL::Element") {
                 for file in peer.specifications() {
                     command.arg("--spec").arg(file);
@@ -35,14 +34,8 @@ fn check_these(peer: Peer, vectors: Vec<ElementVector>) -> usize {
         let hex: String = vectors.iter().map(|v| format!("{}\n", v.octets)).collect();
         malc("encode", &json).prints(&hex);
         let decoded = malc("decode", &hex);
-        let values = decoded
-            .stdout
-            .lines()
-            .map(|line| line.parse::<Value>().unwrap());
-        assert!(
-            values.eq(vectors.iter().map(|v| v.value.clone())),
-            "{decoded:?} for {json}"
-        );
+        let values = decoded.stdout.lines().map(|line| line.parse::<Value>().unwrap());
+        assert!(values.eq(vectors.iter().map(|v| v.value.clone())), "{decoded:?} for {json}");
     }
     groups.values().map(Vec::len).sum()
 }

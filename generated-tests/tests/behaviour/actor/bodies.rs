@@ -23,18 +23,11 @@ pub(crate) trait Bodies: Probe {
 
 /// Reads a key such as `temp,7,-,0`. Null is `-`, and so are sub-keys that are left out.
 pub(crate) fn key(text: &str) -> EntityKey {
-    let mut parts = text
-        .split(',')
-        .map(|part| Some(part).filter(|part| *part != "-"));
+    let mut parts = text.split(',').map(|part| Some(part).filter(|part| *part != "-"));
     let first_sub_key = parts.next().flatten().map(Into::into);
     let [second_sub_key, third_sub_key, fourth_sub_key] =
         [(); 3].map(|()| parts.next().flatten().map(|part| part.parse().unwrap()));
-    EntityKey {
-        first_sub_key,
-        second_sub_key,
-        third_sub_key,
-        fourth_sub_key,
-    }
+    EntityKey { first_sub_key, second_sub_key, third_sub_key, fourth_sub_key }
 }
 
 pub(crate) fn keys(texts: &[&str]) -> Vec<Option<EntityKey>> {
@@ -42,10 +35,7 @@ pub(crate) fn keys(texts: &[&str]) -> Vec<Option<EntityKey>> {
 }
 
 pub(crate) fn request(patterns: &[&str]) -> EntityRequest {
-    EntityRequest {
-        entity_keys: keys(patterns),
-        ..EntityRequest::default()
-    }
+    EntityRequest { entity_keys: keys(patterns), ..EntityRequest::default() }
 }
 
 pub(crate) fn requests(
@@ -60,10 +50,7 @@ pub(crate) fn requests(
 
 /// Reads a domain such as `sat1.eps`.
 pub(crate) fn domain(text: &str) -> Vec<Identifier> {
-    text.split('.')
-        .filter(|part| !part.is_empty())
-        .map(Into::into)
-        .collect()
+    text.split('.').filter(|part| !part.is_empty()).map(Into::into).collect()
 }
 
 /// A v1 PUBLISH with an update for each key. Their numbers count from `first`.
@@ -82,13 +69,8 @@ pub(crate) fn updates(keys: &[&str], first: i32) -> <V1 as Bodies>::Publish {
 
 /// The header of a v3 update.
 pub(crate) fn key_values(values: impl IntoIterator<Item = Option<Attribute>>) -> v3::UpdateHeader {
-    let values = values
-        .into_iter()
-        .map(|value| v3::NullableAttribute { value });
-    v3::UpdateHeader {
-        key_values: Some(values.collect()),
-        ..Default::default()
-    }
+    let values = values.into_iter().map(|value| v3::NullableAttribute { value });
+    v3::UpdateHeader { key_values: Some(values.collect()), ..Default::default() }
 }
 
 pub(crate) fn name(text: &str) -> Option<Attribute> {
@@ -99,9 +81,7 @@ pub(crate) fn name(text: &str) -> Option<Attribute> {
 pub(crate) fn key_names(
     keys: &[(&str, v3::AttributeType)],
 ) -> (Vec<Identifier>, Vec<v3::AttributeType>) {
-    keys.iter()
-        .map(|(name, kind)| (Identifier::from(*name), *kind))
-        .unzip()
+    keys.iter().map(|(name, kind)| (Identifier::from(*name), *kind)).unzip()
 }
 
 impl Bodies for V1 {
@@ -160,10 +140,7 @@ impl Bodies for V3 {
 
     fn subscription(id: &str, wanted: Option<&str>) -> Self::Register {
         let filter = |wanted| {
-            vec![v3::SubscriptionFilter {
-                name: "name".into(),
-                values: vec![name(wanted)],
-            }]
+            vec![v3::SubscriptionFilter { name: "name".into(), values: vec![name(wanted)] }]
         };
         v3::Subscription {
             subscription_id: id.into(),
@@ -180,10 +157,7 @@ impl Bodies for V3 {
     }
 
     fn publish(text: &str, number: i32) -> Self::Publish {
-        (
-            key_values([name(text), Some(Attribute::UInteger(1))]),
-            number.into(),
-        )
+        (key_values([name(text), Some(Attribute::UInteger(1))]), number.into())
     }
 
     fn notify(id: &str, number: i32) -> Self::Notify {

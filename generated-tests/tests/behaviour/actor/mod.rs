@@ -39,11 +39,7 @@ impl<P: Bodies> Actor<P> {
         if is_v1::<P>() {
             header.set_session_name("LIVE");
         }
-        Self {
-            peer,
-            header,
-            probe: PhantomData,
-        }
+        Self { peer, header, probe: PhantomData }
     }
 
     /// One that has subscribed to all updates, with the id `s`.
@@ -62,9 +58,7 @@ impl<P: Bodies> Actor<P> {
 
     /// Begins a call, and gives its header.
     pub(crate) async fn start(&mut self, pattern: Pattern, script: Script) -> Header {
-        let header = self
-            .peer
-            .header(P::operation(pattern), first_stage(pattern));
+        let header = self.peer.header(P::operation(pattern), first_stage(pattern));
         self.peer.send(&header, &P::start(pattern, script)).await;
         header
     }
@@ -72,14 +66,8 @@ impl<P: Bodies> Actor<P> {
     pub(crate) async fn send(&mut self, stage: Stage, id: i64, body: &impl Body) -> Header {
         let mut header = self.header.clone();
         header.set_stage(stage).set_transaction_id(id);
-        let octets = self
-            .peer
-            .message(&as_probe::<P>(&header), body)
-            .body()
-            .clone();
-        self.peer
-            .send_message(&self.peer.with_octets(&header, octets))
-            .await;
+        let octets = self.peer.message(&as_probe::<P>(&header), body).body().clone();
+        self.peer.send_message(&self.peer.with_octets(&header, octets)).await;
         header
     }
 
@@ -88,10 +76,7 @@ impl<P: Bodies> Actor<P> {
     pub(crate) async fn ask(&mut self, stage: Stage, id: i64, body: &impl Body) -> Header {
         self.send(stage, id, body).await;
         let answer = self.peer.expect(stage.answer().unwrap()).await;
-        assert_eq!(
-            (answer.header().transaction_id(), answer.body().len()),
-            (id, 0)
-        );
+        assert_eq!((answer.header().transaction_id(), answer.body().len()), (id, 0));
         answer.header().clone()
     }
 
@@ -101,8 +86,7 @@ impl<P: Bodies> Actor<P> {
         id: &str,
         name: Option<&str>,
     ) -> Header {
-        self.ask(Stage::Register, transaction, &P::subscription(id, name))
-            .await
+        self.ask(Stage::Register, transaction, &P::subscription(id, name)).await
     }
 
     pub(crate) async fn deregister(&mut self, transaction: i64, ids: &[&str]) -> Header {
@@ -111,8 +95,7 @@ impl<P: Bodies> Actor<P> {
     }
 
     pub(crate) async fn offer(&mut self, keys: &impl Body) -> Header {
-        self.ask(Stage::PublishRegister, Self::PUBLISHER_ID, keys)
-            .await
+        self.ask(Stage::PublishRegister, Self::PUBLISHER_ID, keys).await
     }
 
     /// Sends a PUBLISH, and gives the error that refuses it.
@@ -120,10 +103,7 @@ impl<P: Bodies> Actor<P> {
         self.send(Stage::Publish, Self::PUBLISHER_ID, body).await;
         let mut errors = self.pending().await;
         let error = errors.pop().inspect(|error| {
-            assert_eq!(
-                (error.header().stage(), error.is_error()),
-                (Stage::Publish, true)
-            );
+            assert_eq!((error.header().stage(), error.is_error()), (Stage::Publish, true));
         });
         assert_eq!(errors, []);
         error
@@ -147,9 +127,7 @@ impl<P: Bodies> Actor<P> {
 
     /// All that the other side has sent so far: what comes before the answer to an empty DEREGISTER.
     pub(crate) async fn pending(&mut self) -> Vec<Message> {
-        let header = self
-            .peer
-            .header(P::operation(Pattern::PubSub), Stage::Deregister);
+        let header = self.peer.header(P::operation(Pattern::PubSub), Stage::Deregister);
         self.peer.send(&header, &Vec::<Identifier>::new()).await;
         let mut messages = Vec::new();
         loop {
@@ -164,10 +142,7 @@ impl<P: Bodies> Actor<P> {
     pub(crate) async fn notifies(&mut self) -> Vec<(Header, P::Notify)> {
         let messages = self.pending().await;
         let read = |message: &Message| {
-            assert_eq!(
-                (message.header().stage(), message.is_error()),
-                (Stage::Notify, false)
-            );
+            assert_eq!((message.header().stage(), message.is_error()), (Stage::Notify, false));
             let probe = Message::new(as_probe::<P>(message.header()), message.body().clone());
             (message.header().clone(), self.peer.body(&probe))
         };
@@ -176,11 +151,7 @@ impl<P: Bodies> Actor<P> {
 
     /// The numbers of the pending updates.
     pub(crate) async fn numbers(&mut self) -> Vec<i32> {
-        self.notifies()
-            .await
-            .into_iter()
-            .flat_map(|(_, body)| P::notified(body).1)
-            .collect()
+        self.notifies().await.into_iter().flat_map(|(_, body)| P::notified(body).1).collect()
     }
 
     /// The pending NOTIFYs, sorted, each as its subscription id, transaction id and updates:
@@ -197,8 +168,5 @@ impl<P: Bodies> Actor<P> {
 }
 
 fn as_probe<P: Probe>(header: &Header) -> Header {
-    header
-        .clone()
-        .set_operation(P::operation(Pattern::PubSub).id())
-        .clone()
+    header.clone().set_operation(P::operation(Pattern::PubSub).id()).clone()
 }

@@ -19,17 +19,12 @@ use mal_runtime::{
 use crate::support::{word, words};
 
 pub(crate) fn listen(uri: &str, format: &Format) -> Listen {
-    Listen::new(uri)
-        .encoding(format.encoding())
-        .dialect(format.dialect().clone())
+    Listen::new(uri).encoding(format.encoding()).dialect(format.dialect().clone())
 }
 
 /// A client that knows `TestArea` besides the probe.
 pub(crate) async fn connect<P: Probe>(endpoint: &Endpoint, format: &Format) -> Client {
-    let context = Context::builder()
-        .areas(test_area_v1::AREAS)
-        .areas(test_area_v3::AREAS)
-        .build();
+    let context = Context::builder().areas(test_area_v1::AREAS).areas(test_area_v3::AREAS).build();
     let to = Destination::new(endpoint.uri())
         .encoding(format.encoding())
         .dialect(format.dialect().clone());
@@ -38,12 +33,7 @@ pub(crate) async fn connect<P: Probe>(endpoint: &Endpoint, format: &Format) -> C
 
 /// One broker with a listener for each format, and a client at each.
 async fn clients<P: Probe>(known: &[&'static Area], formats: &[Format]) -> (Endpoint, Vec<Client>) {
-    let broker = Context::builder()
-        .areas(known)
-        .build()
-        .serve_broker(ANY_PORT)
-        .await
-        .unwrap();
+    let broker = Context::builder().areas(known).build().serve_broker(ANY_PORT).await.unwrap();
     let mut clients = Vec::new();
     for format in formats {
         let endpoint = broker.also_listen(listen(ANY_PORT, format)).await.unwrap();
@@ -64,10 +54,7 @@ async fn one_provider_answers_each_listener_in_its_own_format<P: Probe>() {
         );
         assert!(
             P::is_declared_error(
-                &P::call(consumer, Pattern::Submit, Script::FailFirst, 0)
-                    .await
-                    .failed()
-                    .1
+                &P::call(consumer, Pattern::Submit, Script::FailFirst, 0).await.failed().1
             ),
             "{format}"
         );
@@ -79,22 +66,10 @@ async fn one_endpoint_serves_both_versions_and_keeps_their_updates_apart() {
     let broker = Context::new().serve_broker(ANY_PORT).await.unwrap();
     let old = connect::<V1>(&broker, &Format::default_for(MalVersion::V1)).await;
     let new = connect::<V3>(&broker, &Format::default_for(MalVersion::V3)).await;
-    let (mut v1, mut v3) = (
-        V1::subscribe(&old, None).await.unwrap(),
-        V3::subscribe(&new, None).await.unwrap(),
-    );
-    V1::register(&old)
-        .await
-        .unwrap()
-        .publish_all([V1::update("a", 1)])
-        .await
-        .unwrap();
-    V3::register(&new)
-        .await
-        .unwrap()
-        .publish_all([V3::update("a", 3)])
-        .await
-        .unwrap();
+    let (mut v1, mut v3) =
+        (V1::subscribe(&old, None).await.unwrap(), V3::subscribe(&new, None).await.unwrap());
+    V1::register(&old).await.unwrap().publish_all([V1::update("a", 1)]).await.unwrap();
+    V3::register(&new).await.unwrap().publish_all([V3::update("a", 3)]).await.unwrap();
     assert_eq!(V1::read(&soon(v1.next()).await.unwrap().unwrap()).1, 1);
     assert_eq!(V3::read(&soon(v3.next()).await.unwrap().unwrap()).1, 3);
 }
@@ -114,15 +89,9 @@ async fn publish_events(
     publisher: &Client,
     detail: impl Fn(i32) -> Element,
 ) -> ([Event; 3], Result<(), MalError>) {
-    let mut publication: Publication<_, Event> = lab::provider::Publisher::from(publisher.clone())
-        .events(KeySet::all())
-        .await
-        .unwrap();
-    let bodies = [
-        (Some("first".into()), Some(detail(1))),
-        (None, None),
-        (None, Some(detail(3))),
-    ];
+    let mut publication: Publication<_, Event> =
+        lab::provider::Publisher::from(publisher.clone()).events(KeySet::all()).await.unwrap();
+    let bodies = [(Some("first".into()), Some(detail(1))), (None, None), (None, Some(detail(3)))];
     let updates = ["temp", "volt", "temp"]
         .into_iter()
         .zip(bodies.clone())
@@ -189,34 +158,22 @@ async fn publish_track(
     publisher: &Client,
     detail: Element,
 ) -> ((Point, Option<Element>), Result<(), MalError>) {
-    let mut publication = main::provider::Publisher::from(publisher.clone())
-        .track(KeySet::all())
-        .await
-        .unwrap();
+    let mut publication =
+        main::provider::Publisher::from(publisher.clone()).track(KeySet::all()).await.unwrap();
     let body = (Point { x: 1, y: -2 }, Some(detail));
-    publication
-        .publish(track_keys(), body.clone())
-        .await
-        .unwrap();
+    publication.publish(track_keys(), body.clone()).await.unwrap();
     (body, publication.deregister().await)
 }
 
 fn track_keys() -> Track {
-    Track {
-        name: Some("a".into()),
-        level: Some(-3),
-        active: Some(true),
-    }
+    Track { name: Some("a".into()), level: Some(-3), active: Some(true) }
 }
 
 async fn track(
     consumer: &Client,
     filter: Filter<Track>,
 ) -> Subscription<Track, (Point, Option<Element>)> {
-    main::consumer::Consumer::from(consumer.clone())
-        .track(filter)
-        .await
-        .unwrap()
+    main::consumer::Consumer::from(consumer.clone()).track(filter).await.unwrap()
 }
 
 #[tokio::test]
@@ -238,10 +195,7 @@ async fn v3_updates_go_from_every_format_to_every_format_with_all_or_selected_ke
             let selected = Filter::all().select(["active", "name"]);
             subscriptions.push((
                 track(consumer, selected).await,
-                Track {
-                    level: None,
-                    ..track_keys()
-                },
+                Track { level: None, ..track_keys() },
                 to,
             ));
         }
@@ -249,11 +203,7 @@ async fn v3_updates_go_from_every_format_to_every_format_with_all_or_selected_ke
         assert_eq!(outcome, Ok(()), "from the {from}");
         for (mut subscription, keys, to) in subscriptions {
             let update = soon(subscription.next()).await.unwrap().unwrap();
-            assert_eq!(
-                (update.keys, &update.body),
-                (keys, &body),
-                "from the {from} to the {to}"
-            );
+            assert_eq!((update.keys, &update.body), (keys, &body), "from the {from} to the {to}");
         }
     }
 }

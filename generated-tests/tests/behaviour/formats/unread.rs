@@ -10,11 +10,8 @@ fn is_sized(format: &Format) -> bool {
 
 /// A format that differs in its encoding.
 fn another(format: &Format) -> Format {
-    let encoding = if format.encoding() == Encoding::Fixed {
-        Encoding::Split
-    } else {
-        Encoding::Fixed
-    };
+    let encoding =
+        if format.encoding() == Encoding::Fixed { Encoding::Split } else { Encoding::Fixed };
     Format::new(encoding, format.dialect().clone())
 }
 
@@ -36,20 +33,15 @@ async fn v1_updates_that_cannot_be_read(known: &[&'static Area]) {
             (0, "temp", is_sized(&format).then(|| vec![0, 2])),
             (1, "*", None),
         ] {
-            let (bystander, subscription) = (
-                events(&clients[0], "*").await,
-                events(&clients[consumer], name).await,
-            );
+            let (bystander, subscription) =
+                (events(&clients[0], "*").await, events(&clients[consumer], name).await);
             let (bodies, outcome) = publish_events(&clients[0], foreign_v1).await;
             assert_eq!(
                 outcome.map_err(|error| word(&error)).err().as_deref(),
                 served.is_none().then_some("BAD_ENCODING")
             );
-            let expected: Vec<_> = served
-                .into_iter()
-                .flatten()
-                .map(|place: usize| bodies[place].clone())
-                .collect();
+            let expected: Vec<_> =
+                served.into_iter().flatten().map(|place: usize| bodies[place].clone()).collect();
             assert_eq!(
                 (drain(subscription).await, drain(bystander).await),
                 (expected, bodies.to_vec())
@@ -87,21 +79,12 @@ async fn pitfall_18_a_v3_update_that_the_broker_cannot_read_passes_in_its_own_fo
         assert_eq!(outcome, Ok(()));
         let elsewhere = track(&clients[1], Filter::all()).await;
         assert_eq!(
-            word(
-                &publish_track(&clients[0], detail.clone())
-                    .await
-                    .1
-                    .unwrap_err()
-            ),
+            word(&publish_track(&clients[0], detail.clone()).await.1.unwrap_err()),
             "BAD_ENCODING"
         );
         let twice = vec![body; 2];
         assert_eq!(
-            [
-                drain(whole).await,
-                drain(selected).await,
-                drain(elsewhere).await
-            ],
+            [drain(whole).await, drain(selected).await, drain(elsewhere).await],
             [twice.clone(), twice, vec![]]
         );
     }
@@ -111,11 +94,7 @@ async fn pitfall_18_a_v3_update_that_the_broker_cannot_read_passes_in_its_own_fo
 async fn the_publisher_is_told_that_the_broker_needs_the_specification() {
     let (_broker, clients) = clients::<V1>(&[], &[Format::default_for(MalVersion::V1)]).await;
     let _some = events(&clients[0], "temp").await;
-    let error = publish_events(&clients[0], Element::new)
-        .await
-        .1
-        .unwrap_err()
-        .to_string();
+    let error = publish_events(&clients[0], Element::new).await.1.unwrap_err().to_string();
     assert!(
         error.contains("only some of the updates") && error.contains("specification"),
         "{error}"
@@ -125,15 +104,10 @@ async fn the_publisher_is_told_that_the_broker_needs_the_specification() {
 /// The dialect `opssat` has lengths of 16 bits.
 #[tokio::test]
 async fn pitfall_5_an_update_too_large_for_one_listener_still_goes_out_on_the_other() {
-    let (wide, narrow) = (
-        Format::default_for(MalVersion::V1),
-        Format::new(Encoding::Fixed, Dialect::OPSSAT),
-    );
+    let (wide, narrow) =
+        (Format::default_for(MalVersion::V1), Format::new(Encoding::Fixed, Dialect::OPSSAT));
     let (broker, clients) = clients::<V1>(V1::AREAS, &[narrow, wide]).await;
-    let (cramped, roomy) = (
-        events(&clients[0], "*").await,
-        events(&clients[1], "*").await,
-    );
+    let (cramped, roomy) = (events(&clients[0], "*").await, events(&clients[1], "*").await);
     let blob = |size| move |_| Element::new(mal_runtime::Blob::from(vec![7; size]));
     let (large, outcome) = publish_events(&clients[1], blob(70_000)).await;
     assert_eq!(word(&outcome.unwrap_err()), "BAD_ENCODING");

@@ -22,10 +22,8 @@ use crate::{
 
 const UNKNOWN_V1: u32 = 65550;
 const UNKNOWN_V3: u32 = 65551;
-const NAME_AND_ID: [(&str, AttributeType); 2] = [
-    ("name", AttributeType::Identifier),
-    ("id", AttributeType::Long),
-];
+const NAME_AND_ID: [(&str, AttributeType); 2] =
+    [("name", AttributeType::Identifier), ("id", AttributeType::Long)];
 
 /// A publisher that has registered these keys, and a subscriber to all.
 async fn offering<P: Bodies>(keys: &impl Body) -> (Endpoint, Actor<P>, Actor<P>) {
@@ -37,10 +35,8 @@ async fn offering<P: Bodies>(keys: &impl Body) -> (Endpoint, Actor<P>, Actor<P>)
 
 async fn p2_a_publish_without_a_registration_gets_incorrect_state<P: Bodies>() {
     let broker = broker::<P>().await;
-    let (mut publisher, mut subscriber) = (
-        Actor::<P>::new(&broker).await,
-        Actor::<P>::subscriber(&broker).await,
-    );
+    let (mut publisher, mut subscriber) =
+        (Actor::<P>::new(&broker).await, Actor::<P>::subscriber(&broker).await);
     let expected = number::<P>(StandardError::IncorrectState);
     assert_eq!(publisher.refused(&P::publish("temp", 1)).await, expected);
     publisher.offer(&P::keys()).await;
@@ -60,16 +56,11 @@ async fn p3_a_registered_wildcard_covers_values_and_null() {
 #[tokio::test]
 async fn p4_unregistered_keys_are_listed_and_the_whole_publish_is_refused() {
     let (_broker, mut publisher, mut subscriber) = offering::<V1>(&keys(&["temp,0"])).await;
-    let error = publisher
-        .try_publish(&updates(&["temp,7", "temp,7,9", "volt,1"], 1))
-        .await
-        .unwrap();
+    let error =
+        publisher.try_publish(&updates(&["temp,7", "temp,7,9", "volt,1"], 1)).await.unwrap();
     assert_eq!(
         publisher.peer.error(&error),
-        (
-            UNKNOWN_V1,
-            Some(Element::new(keys(&["temp,7,9", "volt,1"])))
-        )
+        (UNKNOWN_V1, Some(Element::new(keys(&["temp,7,9", "volt,1"]))))
     );
     publisher.accepted(&updates(&["temp,7"], 4)).await;
     assert_eq!(subscriber.numbers().await, [4]);
@@ -78,18 +69,11 @@ async fn p4_unregistered_keys_are_listed_and_the_whole_publish_is_refused() {
 #[tokio::test]
 async fn p5_a_new_key_list_replaces_the_old_and_keeps_the_first_id() {
     let (_broker, mut publisher, _) = offering::<V1>(&keys(&["temp,0,0,0"])).await;
-    publisher
-        .ask(Stage::PublishRegister, 51, &keys(&["volt,0,0,0"]))
-        .await;
-    publisher
-        .send(Stage::Publish, 51, &updates(&["temp,7"], 1))
-        .await;
+    publisher.ask(Stage::PublishRegister, 51, &keys(&["volt,0,0,0"])).await;
+    publisher.send(Stage::Publish, 51, &updates(&["temp,7"], 1)).await;
     let error = publisher.peer.receive().await;
     assert_eq!(
-        (
-            publisher.peer.error(&error).0,
-            error.header().transaction_id()
-        ),
+        (publisher.peer.error(&error).0, error.header().transaction_id()),
         (UNKNOWN_V1, Actor::<V1>::PUBLISHER_ID)
     );
     publisher.accepted(&updates(&["volt,7"], 1)).await;
@@ -99,10 +83,7 @@ async fn p5_a_new_key_list_replaces_the_old_and_keeps_the_first_id() {
 async fn p6_a_registration_covers_its_sub_domains_in_any_zone_and_only_its_session() {
     let broker = broker::<V1>().await;
     let mut publisher = Actor::<V1>::new(&broker).await;
-    publisher
-        .header
-        .set_domain(domain("sat1"))
-        .set_network_zone("A");
+    publisher.header.set_domain(domain("sat1")).set_network_zone("A");
     publisher.offer(&V1::keys()).await;
     let registered = publisher.header.clone();
     for (place, zone, session, session_name, accepted) in [
@@ -164,26 +145,17 @@ async fn p9_key_values_go_by_position_and_may_be_null() {
     for id in [Some(Attribute::Long(7)), None] {
         let body = (key_values([name("temp"), id]), 1.0);
         publisher.accepted(&body).await;
-        assert_eq!(
-            subscriber.notifies().await.pop().unwrap().1,
-            ("s".into(), body)
-        );
+        assert_eq!(subscriber.notifies().await.pop().unwrap().1, ("s".into(), body));
     }
 }
 
 #[tokio::test]
 async fn p10_too_few_or_too_many_key_values_get_unknown() {
     let (_broker, mut publisher, mut subscriber) = offering::<V3>(&key_names(&NAME_AND_ID)).await;
-    let values = [
-        name("temp"),
-        Some(Attribute::Long(7)),
-        Some(Attribute::Long(1)),
-    ];
+    let values = [name("temp"), Some(Attribute::Long(7)), Some(Attribute::Long(1))];
     for count in [1, 3] {
-        let error = publisher
-            .try_publish(&(key_values(values[..count].to_vec()), 1.0))
-            .await
-            .unwrap();
+        let error =
+            publisher.try_publish(&(key_values(values[..count].to_vec()), 1.0)).await.unwrap();
         assert_eq!(publisher.peer.error(&error), (UNKNOWN_V3, None));
     }
     assert_eq!(subscriber.pending().await, []);
@@ -192,13 +164,9 @@ async fn p10_too_few_or_too_many_key_values_get_unknown() {
 #[tokio::test]
 async fn p11_new_key_names_replace_the_old() {
     let (_broker, mut publisher, _) = offering::<V3>(&key_names(&NAME_AND_ID)).await;
-    publisher
-        .ask(Stage::PublishRegister, 51, &key_names(&NAME_AND_ID[..1]))
-        .await;
+    publisher.ask(Stage::PublishRegister, 51, &key_names(&NAME_AND_ID[..1])).await;
     assert_eq!(
-        publisher
-            .refused(&(key_values([name("temp"), Some(Attribute::Long(7))]), 1.0))
-            .await,
+        publisher.refused(&(key_values([name("temp"), Some(Attribute::Long(7))]), 1.0)).await,
         UNKNOWN_V3
     );
     publisher.accepted(&(key_values([name("temp")]), 1.0)).await;
@@ -207,12 +175,7 @@ async fn p11_new_key_names_replace_the_old() {
 #[tokio::test]
 async fn p12_the_types_of_key_values_are_not_checked() {
     let (_broker, mut publisher, mut subscriber) = offering::<V3>(&key_names(&NAME_AND_ID)).await;
-    publisher
-        .accepted(&(
-            key_values([name("temp"), Some(String::from("x").into())]),
-            1.0,
-        ))
-        .await;
+    publisher.accepted(&(key_values([name("temp"), Some(String::from("x").into())]), 1.0)).await;
     assert_eq!(subscriber.numbers().await, [1]);
 }
 
@@ -230,10 +193,7 @@ async fn p13_no_keys_may_be_null_or_empty_and_go_out_empty() {
 
 async fn p14_a_publish_deregister_without_a_registration_is_acknowledged<P: Bodies>() {
     let broker = broker::<P>().await;
-    let answer = Actor::<P>::new(&broker)
-        .await
-        .ask(Stage::PublishDeregister, 1, &())
-        .await;
+    let answer = Actor::<P>::new(&broker).await.ask(Stage::PublishDeregister, 1, &()).await;
     assert!(!answer.is_error());
 }
 
@@ -241,10 +201,7 @@ async fn a_publisher_that_leaves_tells_no_subscriber<P: Bodies>() {
     let (broker, mut publisher, mut subscriber) = offering::<P>(&P::keys()).await;
     publisher.ask(Stage::PublishDeregister, 51, &()).await;
     assert_eq!(subscriber.pending().await, []);
-    Actor::<P>::publisher(&broker)
-        .await
-        .publish("temp", 1)
-        .await;
+    Actor::<P>::publisher(&broker).await.publish("temp", 1).await;
     assert_eq!(subscriber.numbers().await, [1]);
 }
 

@@ -31,10 +31,7 @@ async fn scene<P: Bodies>() -> (Endpoint, Actor<P>, Actor<P>) {
 async fn s1_a_register_before_any_publisher_is_acknowledged<P: Bodies>() {
     let broker = broker::<P>().await;
     let mut subscriber = Actor::<P>::subscriber(&broker).await;
-    Actor::<P>::publisher(&broker)
-        .await
-        .publish("temp", 1)
-        .await;
+    Actor::<P>::publisher(&broker).await.publish("temp", 1).await;
     assert_eq!(subscriber.summary().await, ["s 100 [1]"]);
 }
 
@@ -101,30 +98,16 @@ async fn s10_a_refused_registration_ends_the_one_that_it_would_have_replaced<P: 
         true => Err(StandardError::AuthorisationFailed.into()),
         false => Ok(()),
     };
-    let broker = Context::builder()
-        .access_control(hook)
-        .build()
-        .serve_broker(ANY_PORT)
-        .await
-        .unwrap();
-    let (mut subscriber, mut publisher) = (
-        Actor::<P>::subscriber(&broker).await,
-        Actor::<P>::publisher(&broker).await,
-    );
+    let broker =
+        Context::builder().access_control(hook).build().serve_broker(ANY_PORT).await.unwrap();
+    let (mut subscriber, mut publisher) =
+        (Actor::<P>::subscriber(&broker).await, Actor::<P>::publisher(&broker).await);
     subscriber.subscribe(101, "t", None).await;
     refusing.store(true, SeqCst);
-    subscriber
-        .send(Stage::Register, 102, &P::subscription("s", None))
-        .await;
-    assert_eq!(
-        subscriber.peer.expect_error(Stage::RegisterAck).await,
-        65543
-    );
+    subscriber.send(Stage::Register, 102, &P::subscription("s", None)).await;
+    assert_eq!(subscriber.peer.expect_error(Stage::RegisterAck).await, 65543);
     publisher.send(Stage::PublishRegister, 51, &P::keys()).await;
-    assert_eq!(
-        publisher.peer.expect_error(Stage::PublishRegisterAck).await,
-        65543
-    );
+    assert_eq!(publisher.peer.expect_error(Stage::PublishRegisterAck).await, 65543);
     refusing.store(false, SeqCst);
     assert_eq!(
         publisher.refused(&P::publish("temp", 1)).await,
@@ -164,14 +147,9 @@ async fn s12_a_subscription_that_is_dropped_does_not_stay_at_the_broker<P: Bodie
 
 async fn s13_the_same_id_on_another_operation_replaces_the_first<P: Bodies>() {
     let broker = bare_broker().await;
-    let (mut subscriber, mut publisher) = (
-        Actor::<P>::subscriber(&broker).await,
-        Actor::<P>::publisher(&broker).await,
-    );
-    let other = OperationId {
-        operation: 999,
-        ..subscriber.header.operation()
-    };
+    let (mut subscriber, mut publisher) =
+        (Actor::<P>::subscriber(&broker).await, Actor::<P>::publisher(&broker).await);
+    let other = OperationId { operation: 999, ..subscriber.header.operation() };
     subscriber.header.set_operation(other);
     subscriber.subscribe(101, "s", None).await;
     publisher.publish("temp", 1).await;
@@ -186,47 +164,28 @@ async fn s13_the_same_id_in_another_domain_or_session_replaces_the_first() {
     for (place, session) in [("sat1", SessionType::Live), ("", SessionType::Replay)] {
         let (broker, mut publisher, mut subscriber) = scene::<V1>().await;
         subscriber.subscribe(100, "s", None).await;
-        subscriber
-            .header
-            .set_domain(domain(place))
-            .set_session(session);
+        subscriber.header.set_domain(domain(place)).set_session(session);
         subscriber.subscribe(101, "s", None).await;
         publisher.publish("temp", 1).await;
-        publisher
-            .header
-            .set_domain(domain(place))
-            .set_session(session);
+        publisher.header.set_domain(domain(place)).set_session(session);
         publisher.offer(&V1::keys()).await;
         publisher.publish("temp", 2).await;
-        assert_eq!(
-            (subscriber.numbers().await, broker.subscriptions()),
-            (vec![2], 1)
-        );
+        assert_eq!((subscriber.numbers().await, broker.subscriptions()), (vec![2], 1));
     }
 }
 
 /// The subscriber reads nothing until it has fallen behind, which makes the NOTIFY error.
 async fn s14_a_register_that_crosses_a_notify_error_does_not_revive_the_subscription<P: Bodies>() {
-    let limits = Limits::new()
-        .with_notify_queue(1 << 10)
-        .with_slow_reader_timeout(Duration::from_millis(1));
-    let broker = Context::builder()
-        .limits(limits)
-        .build()
-        .serve_broker(ANY_PORT)
-        .await
-        .unwrap();
-    let (mut subscriber, mut publisher) = (
-        Actor::<P>::subscriber(&broker).await,
-        Actor::<P>::publisher(&broker).await,
-    );
+    let limits =
+        Limits::new().with_notify_queue(1 << 10).with_slow_reader_timeout(Duration::from_millis(1));
+    let broker = Context::builder().limits(limits).build().serve_broker(ANY_PORT).await.unwrap();
+    let (mut subscriber, mut publisher) =
+        (Actor::<P>::subscriber(&broker).await, Actor::<P>::publisher(&broker).await);
     let large = P::publish(&"x".repeat(1 << 20), 1);
     while broker.subscriptions() > 0 {
         publisher.accepted(&large).await;
     }
-    subscriber
-        .send(Stage::Register, 100, &P::subscription("s", None))
-        .await;
+    subscriber.send(Stage::Register, 100, &P::subscription("s", None)).await;
     let last = subscriber.pending().await.pop().unwrap();
     assert_eq!(
         (last.header().stage(), subscriber.peer.error(&last).0),
@@ -234,11 +193,7 @@ async fn s14_a_register_that_crosses_a_notify_error_does_not_revive_the_subscrip
     );
     assert_eq!(broker.subscriptions(), 0);
     subscriber.subscribe(101, "s", None).await;
-    assert_eq!(
-        broker.subscriptions(),
-        1,
-        "a new transaction id makes a new subscription"
-    );
+    assert_eq!(broker.subscriptions(), 1, "a new transaction id makes a new subscription");
 }
 
 in_both_versions! {

@@ -63,14 +63,9 @@ impl Builder<'_> {
     }
 
     fn com_link(&mut self, link: &syntax::ComLink, declared: &Declared, user: &str) -> ComLink {
-        let target = link
-            .target
-            .as_ref()
-            .and_then(|target| self.com_target(target, declared, user));
-        ComLink {
-            target,
-            docs: link.docs.clone(),
-        }
+        let target =
+            link.target.as_ref().and_then(|target| self.com_target(target, declared, user));
+        ComLink { target, docs: link.docs.clone() }
     }
 
     fn com_target(
@@ -79,21 +74,10 @@ impl Builder<'_> {
         declared: &Declared,
         user: &str,
     ) -> Option<ComTarget> {
-        let syntax::ComTarget {
-            area,
-            service,
-            number,
-            location,
-        } = target;
-        let found = self
-            .services
-            .get(&(area.as_str(), service.as_str()))
-            .copied();
+        let syntax::ComTarget { area, service, number, location } = target;
+        let found = self.services.get(&(area.as_str(), service.as_str())).copied();
         if let Some(service) = found.filter(|&service| declared.contains(&(service, *number))) {
-            return Some(ComTarget {
-                service,
-                number: *number,
-            });
+            return Some(ComTarget { service, number: *number });
         }
         let message = format!(
             "{user} links to COM object {number} of {area}::{service}, which is not declared; the link is left open"

@@ -12,17 +12,12 @@ use crate::parse::syntax;
 impl Builder<'_> {
     pub(super) fn define_composites(&mut self) {
         let root = self.mal_type("Composite");
-        for (position, ty) in std::mem::take(&mut self.type_syntax)
-            .into_iter()
-            .enumerate()
-        {
+        for (position, ty) in std::mem::take(&mut self.type_syntax).into_iter().enumerate() {
             let index = TypeIndex(position);
             let syntax::TypeKind::Composite { extends, fields } = &ty.kind else {
                 continue;
             };
-            let declared = extends
-                .as_ref()
-                .and_then(|extends| self.parent(index, extends));
+            let declared = extends.as_ref().and_then(|extends| self.parent(index, extends));
             self.model.types[position].kind = TypeKind::Composite(Composite {
                 parent: declared.or(root.filter(|&root| root != index)),
                 own_fields: self.fields(index, fields),
@@ -70,20 +65,12 @@ impl Builder<'_> {
         let composite = self.model.type_name(owner);
         let mut taken = Taken::<u32>::new(composite.clone());
         let mut resolved = Vec::new();
-        for syntax::Field {
-            head,
-            can_be_null,
-            ty,
-        } in fields
-        {
+        for syntax::Field { head, can_be_null, ty } in fields {
             if let Some(error) = taken.name("field", head) {
                 self.report.push(error);
             }
             let user = format!("{composite}::{}", head.name);
-            let Some(ty) = ty
-                .as_ref()
-                .and_then(|ty| self.type_ref(ty, Role::Layout, &user))
-            else {
+            let Some(ty) = ty.as_ref().and_then(|ty| self.type_ref(ty, Role::Layout, &user)) else {
                 continue;
             };
             resolved.push(Arc::new(Field {

@@ -40,10 +40,8 @@ impl<'a> Builder<'a> {
                 self.report.push(error.with_help("references name an area without its version, so give only one of them to a run"));
                 continue;
             }
-            if let Some(first) = area
-                .number
-                .zip(area.version)
-                .and_then(|key| take(&mut numbers, key, area))
+            if let Some(first) =
+                area.number.zip(area.version).and_then(|key| take(&mut numbers, key, area))
             {
                 let error = duplicate(
                     first,
@@ -74,10 +72,7 @@ impl<'a> Builder<'a> {
             docs: area.head.docs.clone(),
             location: area.head.location.clone(),
         });
-        let scope = Scope {
-            area: index,
-            service: None,
-        };
+        let scope = Scope { area: index, service: None };
         self.model.areas[index.0].types =
             self.declare_types(scope, (name, None), &area.declarations.types);
         self.model.areas[index.0].errors =
@@ -89,10 +84,7 @@ impl<'a> Builder<'a> {
                 taken.name("service", &service.head),
                 taken.number("service number", service.number, &service.head),
             ];
-            clashes
-                .into_iter()
-                .flatten()
-                .for_each(|error| self.report.push(error));
+            clashes.into_iter().flatten().for_each(|error| self.report.push(error));
             self.declare_service(index, name, service);
         }
     }
@@ -119,13 +111,7 @@ impl<'a> Builder<'a> {
             docs: service.head.docs.clone(),
             location: service.head.location.clone(),
         });
-        let (scope, names) = (
-            Scope {
-                area,
-                service: Some(index),
-            },
-            (area_name, Some(name)),
-        );
+        let (scope, names) = (Scope { area, service: Some(index) }, (area_name, Some(name)));
         self.model.services[index.0].types =
             self.declare_types(scope, names, &service.declarations.types);
         self.model.services[index.0].errors =
@@ -173,9 +159,7 @@ impl<'a> Builder<'a> {
 
     fn type_id(&self, scope: Scope, short_form_part: u32) -> u64 {
         let area = &self.model[scope.area];
-        let service = scope
-            .service
-            .map_or(0, |service| self.model[service].number);
+        let service = scope.service.map_or(0, |service| self.model[service].number);
         u64::from(area.number) << 48
             | u64::from(service) << 32
             | u64::from(area.version) << 24
@@ -262,8 +246,7 @@ impl<'a> Builder<'a> {
                 location: error.head.location.clone(),
             });
             self.error_syntax.push(error);
-            self.errors
-                .insert((names.0, names.1, &error.head.name), index);
+            self.errors.insert((names.0, names.1, &error.head.name), index);
             declared.push(index);
         }
         declared

@@ -20,10 +20,7 @@ const RENAMED: [[&str; 2]; 2] = [
 
 impl Builder<'_> {
     pub(super) fn define_errors(&mut self) {
-        for (position, error) in std::mem::take(&mut self.error_syntax)
-            .into_iter()
-            .enumerate()
-        {
+        for (position, error) in std::mem::take(&mut self.error_syntax).into_iter().enumerate() {
             if let Some(extra) = &error.extra_information {
                 let user = self.model.error_name(ErrorIndex(position));
                 self.model.errors[position].extra_information =
@@ -40,27 +37,17 @@ impl Builder<'_> {
         let ty = self
             .type_ref(&extra.ty, Role::ExtraInformation, user)
             .or_else(|| self.any_element())?;
-        Some(ExtraInformation {
-            ty,
-            docs: extra.docs.clone(),
-        })
+        Some(ExtraInformation { ty, docs: extra.docs.clone() })
     }
 
     /// Without its text, which a copy for each operation would multiply.
     fn extra_information_of(&self, error: ErrorIndex) -> Option<ExtraInformation> {
         let ty = self.model[error].extra_information.as_ref()?.ty;
-        Some(ExtraInformation {
-            ty,
-            docs: Docs::default(),
-        })
+        Some(ExtraInformation { ty, docs: Docs::default() })
     }
 
     fn any_element(&self) -> Option<TypeRef> {
-        Some(TypeRef {
-            base: self.mal_type("Element")?,
-            list: false,
-            object_ref: None,
-        })
+        Some(TypeRef { base: self.mal_type("Element")?, list: false, object_ref: None })
     }
 
     pub(super) fn operation_errors(
@@ -145,10 +132,7 @@ impl Builder<'_> {
         };
         let (code, problem) = match (&reference.area, meant) {
             (None, _) => (Code::MissingAttribute, "has no `area` attribute"),
-            (_, Some(_)) => (
-                Code::ServiceOmitted,
-                "does not name the scope that declares it",
-            ),
+            (_, Some(_)) => (Code::ServiceOmitted, "does not name the scope that declares it"),
             (_, None) => (Code::UnresolvedError, "is not declared"),
         };
         self.report.push(Diagnostic::warning(
@@ -163,9 +147,7 @@ impl Builder<'_> {
         let names = RENAMED
             .iter()
             .find(|names| area == builtin::NAME && names.contains(&fold(name).as_str()))?;
-        names
-            .iter()
-            .find_map(|name| unique(self.errors.in_area(area, name)))
+        names.iter().find_map(|name| unique(self.errors.in_area(area, name)))
     }
 
     /// The error of this name in the operation's own service, else the only one in the area named

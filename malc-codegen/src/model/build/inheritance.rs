@@ -25,14 +25,10 @@ pub(super) fn complete(model: &mut Model, limits: &Limits, report: &mut Report) 
     }
     for &index in &order {
         let parent = parent_of(model, index).and_then(|parent| model[parent].as_composite());
-        let inherited = parent
-            .map(|parent| parent.all_fields.clone())
-            .unwrap_or_default();
+        let inherited = parent.map(|parent| parent.all_fields.clone()).unwrap_or_default();
         if let Some(composite) = composite_mut(model, index) {
             composite.all_fields = inherited;
-            composite
-                .all_fields
-                .extend_from_slice(&composite.own_fields);
+            composite.all_fields.extend_from_slice(&composite.own_fields);
         }
     }
     for index in (0..model.types.len()).map(TypeIndex) {
@@ -84,11 +80,8 @@ fn parents_first(model: &mut Model, report: &mut Report) -> Vec<TypeIndex> {
 
 fn cycle(model: &Model, members: &[TypeIndex]) -> Diagnostic {
     let (first, last) = (members[0], members[members.len() - 1]);
-    let mut names: Vec<_> = members
-        .iter()
-        .take(NAMED_MEMBERS)
-        .map(|&index| model.type_name(index))
-        .collect();
+    let mut names: Vec<_> =
+        members.iter().take(NAMED_MEMBERS).map(|&index| model.type_name(index)).collect();
     if members.len() > NAMED_MEMBERS {
         names.push(format!("({} more)", members.len() - NAMED_MEMBERS));
     }
@@ -114,16 +107,11 @@ fn first_past_limit(model: &Model, order: &[TypeIndex], limits: &Limits) -> Opti
         let Some(composite) = model[index].as_composite() else {
             return false;
         };
-        let (shares, inherited) = composite
-            .parent
-            .map_or((0, 0), |parent| shares_and_fields[parent.0]);
+        let (shares, inherited) =
+            composite.parent.map_or((0, 0), |parent| shares_and_fields[parent.0]);
         let fields = inherited + composite.own_fields.len();
         shares_and_fields[index.0] = (shares.saturating_add(1 + fields), fields);
-        let as_subtype = if model[index].is_abstract() {
-            0
-        } else {
-            shares
-        };
+        let as_subtype = if model[index].is_abstract() { 0 } else { shares };
         entries = entries.saturating_add(inherited).saturating_add(as_subtype);
         entries > limits.inherited_entries
     })
@@ -135,9 +123,7 @@ fn first_past_limit(model: &Model, order: &[TypeIndex], limits: &Limits) -> Opti
 /// the chain.
 fn report_valueless(model: &Model, report: &mut Report) {
     let required = |index: TypeIndex| {
-        let composite = model[index]
-            .as_composite()
-            .filter(|_| !model[index].is_abstract());
+        let composite = model[index].as_composite().filter(|_| !model[index].is_abstract());
         composite
             .into_iter()
             .flat_map(|composite| &composite.all_fields)
@@ -151,9 +137,8 @@ fn report_valueless(model: &Model, report: &mut Report) {
             holders[field.ty.base.0].push(index.0);
         }
     }
-    let mut have_values: Vec<_> = (0..model.types.len())
-        .filter(|&index| waiting_for[index] == 0)
-        .collect();
+    let mut have_values: Vec<_> =
+        (0..model.types.len()).filter(|&index| waiting_for[index] == 0).collect();
     while let Some(index) = have_values.pop() {
         for &holder in &holders[index] {
             waiting_for[holder] -= 1;

@@ -44,10 +44,7 @@ impl Builder<'_> {
     }
 
     pub(super) fn service_name(&self, service: ServiceIndex) -> String {
-        self.model.scope_name(Scope {
-            area: self.model[service].area,
-            service: Some(service),
-        })
+        self.model.scope_name(Scope { area: self.model[service].area, service: Some(service) })
     }
 
     fn operation(
@@ -61,12 +58,7 @@ impl Builder<'_> {
             if *kind == MessageKind::PublishNotify && self.model.mal.version == MalVersion::V1 {
                 self.drop_lists_of_update(&mut parts, name);
             }
-            Message {
-                kind: *kind,
-                parts,
-                docs: body.docs.clone(),
-                location: body.location.clone(),
-            }
+            Message { kind: *kind, parts, docs: body.docs.clone(), location: body.location.clone() }
         };
         Operation {
             name: operation.head.name.clone(),
@@ -95,11 +87,7 @@ impl Builder<'_> {
                 "in MAL v1 a part of an update cannot be a list, so each update of {operation} has one {}",
                 self.model.type_name(part.ty.base)
             );
-            self.report.push(Diagnostic::warning(
-                Code::ListInUpdate,
-                &part.location,
-                message,
-            ));
+            self.report.push(Diagnostic::warning(Code::ListInUpdate, &part.location, message));
         }
     }
 
@@ -107,37 +95,23 @@ impl Builder<'_> {
         if self.model.mal.version == MalVersion::V1 {
             // The hybrid schema demands the element, so an empty one says nothing against v1.
             if !keys.parts.is_empty() {
-                self.wrong_version(
-                    &keys.location,
-                    "subscription keys",
-                    operation,
-                    MalVersion::V3,
-                );
+                self.wrong_version(&keys.location, "subscription keys", operation, MalVersion::V3);
             }
             return None;
         }
         let mut taken = Taken::<u32>::new(operation.to_owned());
-        for error in keys
-            .parts
-            .iter()
-            .filter_map(|key| taken.name("subscription key", &key.head))
-        {
+        for error in keys.parts.iter().filter_map(|key| taken.name("subscription key", &key.head)) {
             self.report.push(error);
         }
         Some(self.parts(keys, operation))
     }
 
     fn parts(&mut self, body: &syntax::Body, operation: &str) -> Vec<Part> {
-        let part = |syntax::Field {
-                        head,
-                        can_be_null,
-                        ty,
-                    }: &syntax::Field| {
+        let part = |syntax::Field { head, can_be_null, ty }: &syntax::Field| {
             let name = Some(head.name.clone()).filter(|name| !name.is_empty());
-            let user = name.as_ref().map_or_else(
-                || operation.to_owned(),
-                |name| format!("{operation}::{name}"),
-            );
+            let user = name
+                .as_ref()
+                .map_or_else(|| operation.to_owned(), |name| format!("{operation}::{name}"));
             Some(Part {
                 name,
                 ty: self.type_ref(ty.as_ref()?, Role::Layout, &user)?,

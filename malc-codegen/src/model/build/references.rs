@@ -40,34 +40,21 @@ impl Builder<'_> {
                 None => (self.unresolved(reference, role, user)?, reference.list),
             },
         };
-        if matches!(
-            self.model[named].kind,
-            TypeKind::Attribute(AttributeKind::ObjectRef)
-        ) {
+        if matches!(self.model[named].kind, TypeKind::Attribute(AttributeKind::ObjectRef)) {
             return Some(TypeRef {
                 base: named,
                 list,
-                object_ref: Some(ObjectRef {
-                    target: None,
-                    abstract_slot: false,
-                }),
+                object_ref: Some(ObjectRef { target: None, abstract_slot: false }),
             });
         }
         let Some(spelling) = reference.object_ref else {
-            return Some(TypeRef {
-                base: named,
-                list,
-                object_ref: None,
-            });
+            return Some(TypeRef { base: named, list, object_ref: None });
         };
         let abstract_slot = spelling == ObjectRefSpelling::Flag && self.model[named].is_abstract();
         Some(TypeRef {
             base: self.mal_type("ObjectRef")?,
             list,
-            object_ref: Some(ObjectRef {
-                target: Some(named),
-                abstract_slot,
-            }),
+            object_ref: Some(ObjectRef { target: Some(named), abstract_slot }),
         })
     }
 
@@ -86,10 +73,8 @@ impl Builder<'_> {
             "{user} uses {what}, which only {needed} has, but the run is for {}",
             self.model.mal
         );
-        let help = format!(
-            "if the specifications are for {needed}, pass --mal {}",
-            needed.number()
-        );
+        let help =
+            format!("if the specifications are for {needed}, pass --mal {}", needed.number());
         self.report.push_once(
             what,
             Diagnostic::error(Code::WrongMalVersion, location, message).with_help(help),
@@ -101,17 +86,12 @@ impl Builder<'_> {
         let (area, service, name) = table::key(reference);
         let plain = !reference.list && reference.object_ref.is_none();
         let entry =
-            self.types
-                .exact((area, service, name.strip_suffix("List").filter(|_| plain)?))?;
+            self.types.exact((area, service, name.strip_suffix("List").filter(|_| plain)?))?;
         let message = format!(
             "{reference} in {user} is not declared; it is read as {} with list=\"true\"",
             self.model.type_name(entry)
         );
-        self.report.push(Diagnostic::warning(
-            Code::ListByName,
-            &reference.location,
-            message,
-        ));
+        self.report.push(Diagnostic::warning(Code::ListByName, &reference.location, message));
         Some(entry)
     }
 
@@ -139,18 +119,11 @@ impl Builder<'_> {
             Some(area) => format!("; {}", add_area(area)),
             None => {
                 let candidates = self.types.suggestions(table::key(reference));
-                did_you_mean(
-                    candidates
-                        .into_iter()
-                        .map(|index| self.model.type_name(index)),
-                )
+                did_you_mean(candidates.into_iter().map(|index| self.model.type_name(index)))
             }
         };
         let (code, problem) = match reference.area {
-            Some(_) => (
-                Code::UnresolvedType,
-                format!("unknown type {reference} in {user}{hint}"),
-            ),
+            Some(_) => (Code::UnresolvedType, format!("unknown type {reference} in {user}{hint}")),
             None => (
                 Code::MissingAttribute,
                 format!("the type {reference} in {user} has no `area` attribute{hint}"),
@@ -158,14 +131,10 @@ impl Builder<'_> {
         };
         let taken = meant.map(|index| format!("it is taken as {}", self.model.type_name(index)));
         let (code, otherwise) = match role {
-            Role::ExtraInformation => (
-                Code::UnresolvedExtraInformation,
-                "the extra information may be any element",
-            ),
-            Role::ComBody => (
-                Code::UnresolvedComReference,
-                "the object is given no body type",
-            ),
+            Role::ExtraInformation => {
+                (Code::UnresolvedExtraInformation, "the extra information may be any element")
+            }
+            Role::ComBody => (Code::UnresolvedComReference, "the object is given no body type"),
             Role::Layout => {
                 let error = Diagnostic::error(code, location, problem);
                 match taken {
@@ -192,21 +161,9 @@ impl Builder<'_> {
         let key @ (area, _, name) = table::key(reference);
         let area_is_lost = area.is_empty()
             || (area == builtin::NAME && reference.object_ref == Some(ObjectRefSpelling::InName));
-        let anywhere = if area_is_lost {
-            self.types.anywhere(name)
-        } else {
-            &[]
-        };
-        let steps = [
-            self.types.ignoring_case(key),
-            self.types.in_area(area, name),
-            anywhere,
-        ];
-        unique(
-            steps
-                .into_iter()
-                .find(|candidates| !candidates.is_empty())?,
-        )
+        let anywhere = if area_is_lost { self.types.anywhere(name) } else { &[] };
+        let steps = [self.types.ignoring_case(key), self.types.in_area(area, name), anywhere];
+        unique(steps.into_iter().find(|candidates| !candidates.is_empty())?)
     }
 }
 

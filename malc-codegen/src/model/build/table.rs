@@ -28,11 +28,7 @@ pub(super) fn fold(name: &str) -> String {
 
 /// The key of a reference. An absent area matches none.
 pub(super) fn key(reference: &Reference) -> Key<'_> {
-    (
-        reference.area.as_deref().unwrap_or(""),
-        reference.service.as_deref(),
-        &reference.name,
-    )
+    (reference.area.as_deref().unwrap_or(""), reference.service.as_deref(), &reference.name)
 }
 
 /// The only candidate.
@@ -46,11 +42,7 @@ pub(super) fn unique<I: Copy>(candidates: &[I]) -> Option<I> {
 /// `; did you mean A or B?`, or nothing.
 pub(super) fn did_you_mean(names: impl Iterator<Item = String>) -> String {
     let names: Vec<_> = names.take(3).collect();
-    if names.is_empty() {
-        String::new()
-    } else {
-        format!("; did you mean {}?", names.join(" or "))
-    }
+    if names.is_empty() { String::new() } else { format!("; did you mean {}?", names.join(" or ")) }
 }
 
 impl<'a, I: Copy> Table<'a, I> {
@@ -69,14 +61,8 @@ impl<'a, I: Copy> Table<'a, I> {
         self.exact.insert(key, index);
         self.in_order.push((key.2, index));
         let (area, service, name) = (fold(key.0), key.1.map(fold), fold(key.2));
-        self.folded
-            .entry((area.clone(), service, name.clone()))
-            .or_default()
-            .push(index);
-        self.by_area
-            .entry((area, name.clone()))
-            .or_default()
-            .push(index);
+        self.folded.entry((area.clone(), service, name.clone())).or_default().push(index);
+        self.by_area.entry((area, name.clone())).or_default().push(index);
         self.by_name.entry(name).or_default().push(index);
     }
 
@@ -85,16 +71,12 @@ impl<'a, I: Copy> Table<'a, I> {
     }
 
     pub(super) fn ignoring_case(&self, (area, service, name): Key<'_>) -> &[I] {
-        self.folded
-            .get(&(fold(area), service.map(fold), fold(name)))
-            .map_or(&[], Vec::as_slice)
+        self.folded.get(&(fold(area), service.map(fold), fold(name))).map_or(&[], Vec::as_slice)
     }
 
     /// Those of this name in any scope of the area, ignoring case.
     pub(super) fn in_area(&self, area: &str, name: &str) -> &[I] {
-        self.by_area
-            .get(&(fold(area), fold(name)))
-            .map_or(&[], Vec::as_slice)
+        self.by_area.get(&(fold(area), fold(name))).map_or(&[], Vec::as_slice)
     }
 
     /// Those of this name in any area, ignoring case.
@@ -105,11 +87,7 @@ impl<'a, I: Copy> Table<'a, I> {
     /// What a key that matches nothing exactly may have meant.
     pub(super) fn suggestions(&mut self, key: Key<'_>) -> Vec<I> {
         let (area, _, name) = key;
-        let by_name = [
-            self.ignoring_case(key),
-            self.in_area(area, name),
-            self.anywhere(name),
-        ];
+        let by_name = [self.ignoring_case(key), self.in_area(area, name), self.anywhere(name)];
         match by_name.iter().find(|candidates| !candidates.is_empty()) {
             Some(candidates) => candidates.iter().take(3).copied().collect(),
             None => self.closest_spelling(name).into_iter().collect(),

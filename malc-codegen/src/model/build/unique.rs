@@ -18,11 +18,7 @@ pub(super) struct Taken<'a, N> {
 
 impl<'a, N: Copy + Eq + Hash + Display> Taken<'a, N> {
     pub(super) fn new(scope: String) -> Self {
-        Self {
-            scope,
-            names: HashMap::new(),
-            numbers: HashMap::new(),
-        }
+        Self { scope, names: HashMap::new(), numbers: HashMap::new() }
     }
 
     /// Takes the name of `head`, or gives the error. `what` is the kind of declaration.

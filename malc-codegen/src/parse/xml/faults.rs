@@ -8,11 +8,7 @@ use crate::diagnostic::{Code, Diagnostic, Location};
 impl Cursor<'_> {
     pub(super) fn doctype(&self, content: &str, offset: usize) -> Diagnostic {
         let location = self.source.at(offset);
-        if content
-            .split_whitespace()
-            .next()
-            .is_some_and(|root| root.eq_ignore_ascii_case("html"))
-        {
+        if content.split_whitespace().next().is_some_and(|root| root.eq_ignore_ascii_case("html")) {
             return not_a_specification(&location, "html");
         }
         Diagnostic::error(
@@ -25,10 +21,9 @@ impl Cursor<'_> {
 
     pub(super) fn bad_attribute(&self, tag: usize, error: &AttrError) -> Box<Diagnostic> {
         let (position, message) = match *error {
-            AttrError::ExpectedEq(at) => (
-                at,
-                "an attribute has no `=`, or a quote before it is missing or stray",
-            ),
+            AttrError::ExpectedEq(at) => {
+                (at, "an attribute has no `=`, or a quote before it is missing or stray")
+            }
             AttrError::ExpectedValue(at) => (at, "an attribute has no value"),
             AttrError::UnquotedValue(at) => (at, "an attribute's value is not in straight quotes"),
             AttrError::ExpectedQuote(at, _) => (at, "an attribute's value has no closing quote"),
@@ -38,10 +33,7 @@ impl Cursor<'_> {
     }
 
     pub(super) fn forbidden(&self, offset: usize, c: char) -> Box<Diagnostic> {
-        self.malformed(
-            offset,
-            format!("the character U+{:04X} is not allowed", u32::from(c)),
-        )
+        self.malformed(offset, format!("the character U+{:04X} is not allowed", u32::from(c)))
     }
 
     pub(super) fn malformed(
@@ -50,11 +42,7 @@ impl Cursor<'_> {
         cause: impl std::fmt::Display,
     ) -> Box<Diagnostic> {
         let message = format!("the XML is not well-formed: {cause}");
-        Box::new(Diagnostic::error(
-            Code::MalformedXml,
-            &self.source.at(offset),
-            message,
-        ))
+        Box::new(Diagnostic::error(Code::MalformedXml, &self.source.at(offset), message))
     }
 
     pub(in crate::parse) fn check_length(
@@ -71,9 +59,9 @@ impl Cursor<'_> {
             "the attribute `{attribute}` is longer than the name length limit of {limit} bytes"
         );
         let error = Diagnostic::error(Code::LimitExceeded, location, message);
-        Err(Box::new(error.with_help(
-            "raise it with --max-name-length or `Limits::max_name_length`",
-        )))
+        Err(Box::new(
+            error.with_help("raise it with --max-name-length or `Limits::max_name_length`"),
+        ))
     }
 }
 
@@ -105,7 +93,5 @@ pub(super) fn is_forbidden(c: char) -> bool {
 pub(super) fn is_name(name: &str) -> bool {
     let starts = |b: u8| b.is_ascii_alphabetic() || b == b'_' || !b.is_ascii();
     name.bytes().next().is_some_and(starts)
-        && name
-            .bytes()
-            .all(|b| starts(b) || matches!(b, b'0'..=b'9' | b'-' | b'.' | b':'))
+        && name.bytes().all(|b| starts(b) || matches!(b, b'0'..=b'9' | b'-' | b'.' | b':'))
 }

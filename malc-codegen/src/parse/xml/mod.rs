@@ -87,11 +87,7 @@ impl<'a> Cursor<'a> {
     }
 
     pub(super) fn root(&mut self) -> Option<Tag> {
-        if let Some((offset, c)) = self
-            .source
-            .text()
-            .char_indices()
-            .find(|&(_, c)| is_forbidden(c))
+        if let Some((offset, c)) = self.source.text().char_indices().find(|&(_, c)| is_forbidden(c))
         {
             self.fail(*self.forbidden(offset, c));
         }
@@ -208,9 +204,9 @@ impl<'a> Cursor<'a> {
                 self.limits.element_depth
             );
             let error = Diagnostic::error(Code::LimitExceeded, &location, message);
-            return Err(Box::new(error.with_help(
-                "raise it with --max-element-depth or `Limits::max_element_depth`",
-            )));
+            return Err(Box::new(
+                error.with_help("raise it with --max-element-depth or `Limits::max_element_depth`"),
+            ));
         }
         let name = start.name().0;
         if !is_name(name) {
@@ -230,16 +226,12 @@ impl<'a> Cursor<'a> {
                 );
                 return Err(self.malformed(offset, message));
             }
-            let value = attribute
-                .normalized_value(XmlVersion::Implicit1_0)
-                .map_err(|error| {
-                    self.malformed(
-                        offset,
-                        format!(
-                            "in the attribute `{key}`, {error}; a plain `&` is written `&amp;`"
-                        ),
-                    )
-                })?;
+            let value = attribute.normalized_value(XmlVersion::Implicit1_0).map_err(|error| {
+                self.malformed(
+                    offset,
+                    format!("in the attribute `{key}`, {error}; a plain `&` is written `&amp;`"),
+                )
+            })?;
             if let Some(c) = value.chars().find(|&c| is_forbidden(c)) {
                 return Err(self.forbidden(offset, c));
             }
@@ -278,10 +270,8 @@ impl<'a> Cursor<'a> {
             if local_name != namespaces::split(&open.name).1
                 || !(both_mal || namespace == open.namespace)
             {
-                let error = self.malformed(
-                    offset,
-                    format!("expected </{}>, found </{name}>", open.name),
-                );
+                let error =
+                    self.malformed(offset, format!("expected </{}>, found </{name}>", open.name));
                 return Err(Box::new(error.with_related("opened here", &start)));
             }
             let message = format!(
@@ -289,12 +279,9 @@ impl<'a> Cursor<'a> {
                 open.name
             );
             let warning = Diagnostic::warning(Code::EndTagPrefix, &self.source.at(offset), message);
-            self.report
-                .push_once("", warning.with_related("opened here", &start));
+            self.report.push_once("", warning.with_related("opened here", &start));
         }
-        open.bound_prefixes
-            .iter()
-            .for_each(|prefix| self.namespaces.unbind(prefix));
+        open.bound_prefixes.iter().for_each(|prefix| self.namespaces.unbind(prefix));
         Ok(())
     }
 
@@ -313,23 +300,17 @@ impl<'a> Cursor<'a> {
     }
 
     fn entity(&self, entity: &BytesRef<'_>, offset: usize) -> Fallible<String> {
-        match entity
-            .resolve_char_ref()
-            .map_err(|error| self.malformed(offset, error))?
-        {
+        match entity.resolve_char_ref().map_err(|error| self.malformed(offset, error))? {
             Some(c) if is_forbidden(c) => Err(self.forbidden(offset, c)),
             Some(c) => Ok(c.into()),
-            None => quick_xml::escape::resolve_xml_entity(entity)
-                .map(String::from)
-                .ok_or_else(|| {
+            None => {
+                quick_xml::escape::resolve_xml_entity(entity).map(String::from).ok_or_else(|| {
                     self.malformed(
                         offset,
-                        format!(
-                            "unknown entity `&{};`; a plain `&` is written `&amp;`",
-                            &**entity
-                        ),
+                        format!("unknown entity `&{};`; a plain `&` is written `&amp;`", &**entity),
                     )
-                }),
+                })
+            }
         }
     }
 }
