@@ -13,6 +13,8 @@
 //! | `serde` | the JSON form of all values, and the module `json` |
 //! | `spp` | MAL/SPP: its frames, the module `flight`, and with `tokio` its transport |
 //! | `xml` | the XML encoding; needs `std` |
+//! | `http` | the transport MAL/HTTP, on hyper |
+//! | `zmtp` | the transport MAL/ZMTP, on libzmq, which it builds with a C++ compiler; Unix only |
 //! | `jiff`, `chrono` | conversions for the times |
 
 #![no_std]
