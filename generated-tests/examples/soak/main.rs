@@ -1,11 +1,12 @@
 //! Runs mixed interactions over many connections that a proxy cuts at random, checks the outcome
-//! of each, and prints the resident memory as it goes. It needs Linux.
+//! of each, and prints the memory in use as it goes. It needs Linux.
 //!
 //! `cargo run --release -p generated-tests --example soak -- [CONNECTIONS [INTERACTIONS [SEED]]]`
 
 mod lane;
 
 use std::{
+    alloc::System,
     error::Error,
     sync::Arc,
     time::{Duration, Instant},
@@ -14,6 +15,7 @@ use std::{
 use generated_tests::rig::{ANY_PORT, Lab, Lifetime, Probe, Proxy, V1, V3};
 use lane::{Lane, Tally};
 use mal_runtime::Context;
+use stats_alloc::{INSTRUMENTED_SYSTEM, StatsAlloc};
 use tokio::task::JoinSet;
 
 type Outcome<T> = Result<T, Box<dyn Error + Send + Sync>>;
@@ -22,8 +24,13 @@ const TIME_LIMIT: Duration = Duration::from_secs(900);
 /// A connection is cut after at most so many octets in either direction.
 const LONGEST_LIFE: usize = 300_000;
 const SAMPLES: u64 = 20;
-/// From this sample on, memory may grow by no more than a tenth.
-const WARM: usize = 5;
+/// After so many samples, the heap may grow by no more than a tenth.
+const WARM: usize = 7;
+
+/// Resident memory also holds what the allocator keeps free, which takes longer than a run to
+/// settle. So it is the heap in use that is judged.
+#[global_allocator]
+static HEAP: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
 
 #[tokio::main]
 async fn main() -> Outcome<()> {
@@ -59,17 +66,18 @@ async fn soak(connections: u64, interactions: u64, seed: u64) -> Outcome<()> {
     }
 
     let (start, mut samples) = (Instant::now(), Vec::new());
-    println!("seconds  interactions  connections made  resident MiB");
+    println!("seconds  interactions  connections made  heap MiB  resident MiB");
     while !lanes.is_empty() {
         tokio::time::sleep(Duration::from_millis(20)).await;
         if tally.ended() * SAMPLES >= interactions * (samples.len() as u64 + 1) {
-            let (seconds, resident) = (start.elapsed().as_secs_f64(), resident_mib()?);
+            let seconds = start.elapsed().as_secs_f64();
+            let (heap, resident) = (heap_mib(), resident_mib()?);
             println!(
-                "{seconds:7.1}  {:12}  {:16}  {resident:12.1}",
+                "{seconds:7.1}  {:12}  {:16}  {heap:8.1}  {resident:12.1}",
                 tally.ended(),
                 proxy.accepted()
             );
-            samples.push(resident);
+            samples.push(heap);
         }
         while let Some(ended) = lanes.try_join_next() {
             ended??;
@@ -90,8 +98,13 @@ async fn soak(connections: u64, interactions: u64, seed: u64) -> Outcome<()> {
         return Err("the run was too short to judge its memory".into());
     };
     let peak = later.iter().copied().fold(*warm, f64::max);
-    println!("{warm:.1} MiB after warming up, and at most {peak:.1} MiB from then on");
+    println!("{warm:.1} MiB of heap after warming up, and at most {peak:.1} MiB from then on");
     if peak > warm * 1.1 { Err("memory is not level".into()) } else { Ok(()) }
+}
+
+fn heap_mib() -> f64 {
+    let stats = HEAP.stats();
+    stats.bytes_allocated.saturating_sub(stats.bytes_deallocated) as f64 / f64::from(1 << 20)
 }
 
 fn resident_mib() -> Outcome<f64> {

@@ -47,7 +47,7 @@ pub(crate) struct Generate {
     #[arg(long, value_name = "TYPES=TRAIT", value_parser = pair)]
     derive: Vec<(String, String)>,
 
-    /// Add an attribute to types, as in 'Lab::Probe=#[must_use]'
+    /// Add an attribute to types, as in `Lab::Probe=#[must_use]`
     #[arg(long, value_name = "TYPES=ATTRIBUTE", value_parser = pair)]
     attribute: Vec<(String, String)>,
 
