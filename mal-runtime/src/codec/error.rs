@@ -64,6 +64,12 @@ impl CodecError {
         self
     }
 
+    /// The error for a message over the limit `message_size`, which is `limit`.
+    #[cold]
+    pub(crate) fn too_long(limit: usize) -> Self {
+        Self::new(Problem::Limit { name: "message_size", value: limit })
+    }
+
     /// Where decoding stopped, in octets from the start of the value, body or frame.
     pub fn offset(&self) -> Option<usize> {
         self.0.offset
@@ -83,6 +89,12 @@ impl CodecError {
     pub(crate) fn is_unknown_type(&self) -> bool {
         matches!(self.0.problem, Problem::UnknownType(_))
     }
+}
+
+/// Holds a message of `size` octets to the limit `message_size`, which is `limit`.
+#[inline]
+pub(crate) fn check_size(size: usize, limit: usize) -> Result<(), CodecError> {
+    if size > limit { Err(CodecError::too_long(limit)) } else { Ok(()) }
 }
 
 impl From<Problem> for CodecError {

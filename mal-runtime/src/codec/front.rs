@@ -171,9 +171,6 @@ impl Codec {
 
     #[inline]
     fn check_size(&self, size: usize) -> Result<()> {
-        match self.limits.message_size() {
-            value if size > value => Err(Problem::Limit { name: "message_size", value }.into()),
-            _ => Ok(()),
-        }
+        super::check_size(size, self.limits.message_size())
     }
 }

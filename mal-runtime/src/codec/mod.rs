@@ -39,7 +39,7 @@ pub use slot::Slot;
 pub use stream::{Decoder, Encoder};
 
 pub(crate) use dynamic::{read_value, write_value};
-pub(crate) use error::{Problem, Step, Within};
+pub(crate) use error::{Problem, Step, Within, check_size};
 pub(crate) use fields::{read_nullable, write_nullable};
 pub(crate) use format::{
     Binary, Fixed, Setting, Split, Varint, decode_binary, decode_with, encode_with, no_xml,

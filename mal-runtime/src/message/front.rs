@@ -2,7 +2,9 @@
 
 use alloc::{format, vec, vec::Vec};
 
-use super::{Body, Header, Layout, Message, Parts, Stage, error_body, read_parts, write_parts};
+use super::{
+    Body, Header, Layout, Message, Parts, Stage, error_body, read_body, read_parts, write_parts,
+};
 use crate::{
     codec::{Codec, CodecError, Problem, Result, Setting},
     schema::{Operation, TypeRef},
@@ -61,9 +63,7 @@ impl Codec {
     pub fn decode_body<B: Body>(&self, message: &Message) -> Result<B> {
         let setting = self.setting_to_read(None, &message.body)?;
         let layout = to_read(layout(&message.header, setting).1, message, setting)?;
-        read_parts!(setting, layout, &message.body, |parts| {
-            B::read(parts).and_then(|body| parts.finish().map(|()| body))
-        })
+        read_body(setting, layout, &message.body)
     }
 
     /// Reads a body by its descriptors, with all the leniency that a consumer or broker has for the
@@ -80,11 +80,7 @@ impl Codec {
             return Ok(Vec::new());
         }
         let layout = to_read(layout, message, setting)?;
-        let read = |layout| {
-            read_parts!(setting, layout, body, |parts| {
-                Parts::read(parts).and_then(|body| parts.finish().map(|()| body))
-            })
-        };
+        let read = |layout| read_body::<Parts>(setting, layout, body);
         read(layout.clone()).or_else(|error| match header.stage {
             Stage::Notify if setting.format.rules().anonymous_notify => {
                 read(layout.without_first()).or(Err(error))

@@ -7,7 +7,7 @@ use super::{EMPTY, XML_CONTENT, class_of, form, name, supplements, timestamp};
 use crate::{
     Blob, Dialect, Encoding, Limits, MalVersion,
     codec::{
-        CodecError, Problem, Result, Step, Within,
+        CodecError, Problem, Result, Step, Within, check_size,
         text::{boolean, unexpected},
     },
     message::{Header, Message, OptionalField, Stage},
@@ -30,9 +30,7 @@ pub fn read_message<'a>(
     limits: &Limits,
 ) -> Result<Message> {
     let fields = Fields(fields.into_iter().collect());
-    if body.len() > limits.message_size() {
-        return Err(Problem::Limit { name: "message_size", value: limits.message_size() }.into());
-    }
+    check_size(body.len(), limits.message_size())?;
     let message = Message::new(fields.header(dialect, limits)?, body);
     Ok(match fields.encoding()? {
         Some(encoding) => message.with_encoding(encoding),

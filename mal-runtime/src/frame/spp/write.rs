@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     Limits, MalError, MalVersion, StandardError, Uri,
-    codec::{self, CodecError, Format, Problem, Setting, Sink, Step, Within, encode_with},
+    codec::{self, Format, Setting, Sink, Step, Within, encode_with},
     frame::common::{operation_octets, write_optional, write_optional_v1},
     message::{Header, Message, Omitted, OptionalField, Outgoing},
     schema::Scope,
@@ -174,10 +174,7 @@ impl PacketWriter {
         .within(|| Step::Named("header"))?;
         let body_at = whole.len();
         write_body(format, &mut whole)?;
-        if whole.len() > self.limits.message_size() {
-            let value = self.limits.message_size();
-            return Err(CodecError::new(Problem::Limit { name: "message_size", value }).into());
-        }
+        codec::check_size(whole.len(), self.limits.message_size())?;
 
         let segmented = whole.len() - PRIMARY_LENGTH > limit;
         let header_length = body_at - PRIMARY_LENGTH + if segmented { COUNTER_LENGTH } else { 0 };

@@ -5,7 +5,7 @@ use crate::{
     Limits, MalVersion,
     codec::{
         Binary, Dialect, Encode, Encoding, Fixed, Format, Problem, Result, Rules, Slot, Step,
-        Varint, Within, Writer,
+        Varint, Within, Writer, check_size,
     },
     frame::common::{
         V1_ONLY, VERSION_BITS, encoding_id, header_setting, operation_octets, status_octet,
@@ -64,9 +64,7 @@ fn write(
 }
 
 fn set_length(frame: &mut [u8], version: MalVersion, limits: &Limits) -> Result<()> {
-    if frame.len() > limits.message_size() {
-        return Err(Problem::Limit { name: "message_size", value: limits.message_size() }.into());
-    }
+    check_size(frame.len(), limits.message_size())?;
     let (offset, uncounted) = length_field(version);
     let length = u32::try_from(frame.len() - uncounted)
         .ok()

@@ -3,7 +3,7 @@ use alloc::vec::Vec;
 use super::{EXTENDED, FLAG_BITS, FLAG_MASK, Framing, Layout, directory::write_blob, supplements};
 use crate::{
     Limits, MalVersion,
-    codec::{Binary, Encoding, Fixed, Problem, Result, Sink, Step, Varint, Within, Writer},
+    codec::{Binary, Encoding, Fixed, Result, Sink, Step, Varint, Within, Writer, check_size},
     frame::common::{
         V1_ONLY, VERSION_BITS, encoding_id, header_setting, operation_octets, status_octet,
     },
@@ -22,13 +22,9 @@ impl Framing {
     /// Appends a message, encoding its body in place. On an error `buffer` is as it was.
     pub fn write_outgoing(&self, message: &Outgoing<'_>, buffer: &mut Vec<u8>) -> Result<()> {
         let (start, format, limits) = (buffer.len(), message.format(), message.limits());
-        let value = limits.message_size();
         self.write_header(message.header(), format.encoding(), limits, buffer)
             .and_then(|()| message.write_body(format, buffer))
-            .and_then(|()| match buffer.len() - start > value {
-                true => Err(Problem::Limit { name: "message_size", value }.into()),
-                false => Ok(()),
-            })
+            .and_then(|()| check_size(buffer.len() - start, limits.message_size()))
             .inspect_err(|_| buffer.truncate(start))
     }
 

@@ -13,7 +13,7 @@ use tokio::time::timeout;
 
 use crate::{
     Dialect, Encoding, Limits, MalError, StandardError,
-    codec::{CodecError, Problem},
+    codec::CodecError,
     frame::http,
     message::{Header, Message, Outgoing},
     transport::{split, two_way::stalled},
@@ -79,7 +79,7 @@ fn unfit(cause: impl std::fmt::Display) -> MalError {
 }
 
 fn too_long(limits: &Limits) -> MalError {
-    CodecError::new(Problem::Limit { name: "message_size", value: limits.message_size() }).into()
+    CodecError::too_long(limits.message_size()).into()
 }
 
 /// The message that header fields describe, with an empty body.

@@ -17,7 +17,6 @@ use tokio::{
 
 use crate::{
     Dialect, MalError, StandardError, Uri,
-    codec::{CodecError, Problem},
     message::{Message, Outgoing},
     sync::lock,
     transport::{Attached, Backlog, Inbox, LINGER, Link, Receiver},
@@ -105,11 +104,8 @@ fn queued_size(message: &Message) -> usize {
     size_of::<Message>() + message.body().len()
 }
 
-fn check_size(body: &[u8], value: usize) -> Result<(), MalError> {
-    match body.len() > value {
-        true => Err(CodecError::new(Problem::Limit { name: "message_size", value }).into()),
-        false => Ok(()),
-    }
+fn check_size(body: &[u8], limit: usize) -> Result<(), MalError> {
+    Ok(crate::codec::check_size(body.len(), limit)?)
 }
 
 impl Link for End {

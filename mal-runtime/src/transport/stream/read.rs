@@ -11,7 +11,7 @@ use tokio::{
 use super::{IDLE, LARGE_BUFFER, Side};
 use crate::{
     Limits,
-    codec::{CodecError, Problem},
+    codec::CodecError,
     frame::tcp::{FrameReader, frame_length},
     message::{Message, Stage},
     transport::Receiver,
@@ -70,10 +70,7 @@ pub(super) async fn frames(
             },
             None => input.more(0).await.map(|()| None)?,
             Some(length) if length > limits.message_size() => {
-                let error = CodecError::new(Problem::Limit {
-                    name: "message_size",
-                    value: limits.message_size(),
-                });
+                let error = CodecError::too_long(limits.message_size());
                 // With its header in hand, the message can be refused and the connection kept.
                 let start = input.header(length, &mut reader).await;
                 // Nobody can be told that a SEND was refused, but by closing the connection.

@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     MalError,
-    codec::{CodecError, Problem},
+    codec::check_size,
     transport::{
         Gauge, Link,
         two_way::{Connection, stalled},
@@ -91,11 +91,7 @@ fn join(mut part: zmq::Message, socket: &mut Socket, unread: &Unread) -> io::Res
 async fn deliver(connection: &Connection<Zmtp>, frame: Vec<u8>) {
     let own = &connection.lane;
     let (limits, remote) = (own.attached.limits(), own.queue.remote_address());
-    let value = limits.message_size();
-    let intact = match frame.len() > value {
-        true => Err(CodecError::new(Problem::Limit { name: "message_size", value }).into()),
-        false => Ok(()),
-    };
+    let intact = check_size(frame.len(), limits.message_size()).map_err(Into::into);
     let delivered = async {
         let message = own.queue.carrier.framing.read(frame.into(), limits)?;
         let header = message.header();
